@@ -32,6 +32,7 @@ from creamino_ros.decoding.training import train  # noqa: E402
 from creamino_ros.devices import int24  # noqa: E402
 from creamino_ros.devices.creamino import CONNECT, MICROVOLTS_PER_COUNT, READY  # noqa: E402
 from creamino_ros.signals.electrodes import default_names  # noqa: E402
+from creamino_ros.signals.filter_design import design  # noqa: E402
 from creamino_ros.sim.emulators._ports import Port  # noqa: E402
 from creamino_ros.sim.subject import Subject  # noqa: E402
 
@@ -45,7 +46,8 @@ def model_for(channels: int, rate: int) -> Model:
     """The default decoder, trained on simulated EEG at the 250 Hz to which it decimates any faster stream."""
     model = train([simulate(names=default_names(channels), trials=4, **BRISK)]).model
     settings = replace(model.filter, decimation=rate // 250)
-    return replace(model, sample_rate=float(rate), filter=settings, processing=(settings.describe(),))
+    stream = {"sample_rate": float(rate), "processing": (settings.describe(),)}
+    return replace(model, filter=settings, coefficients=design(settings, rate), **stream)
 
 
 @functools.cache

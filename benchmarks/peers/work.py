@@ -63,7 +63,7 @@ class Source:
 
 
 def make_filter() -> Preprocessor:
-    return Preprocessor(MODEL.filter, INFO)
+    return Preprocessor(MODEL.filter, INFO, MODEL.coefficients)
 
 
 class Decoder:

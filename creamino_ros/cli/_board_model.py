@@ -9,7 +9,6 @@ from creamino_ros.control.decision import IDLE
 from creamino_ros.decoding.model import Model
 from creamino_ros.errors import CreaminoError
 from creamino_ros.signals.electrodes import channel_key
-from creamino_ros.signals.filters import anti_alias, butterworth, notch
 
 _VERSION = 1
 _STAGES = ["spectrum", "union", "linear", "gaussian", "softmax", "sharpen"]
@@ -23,10 +22,7 @@ def board_model(model: Model, inputs: Sequence[str], gain: int) -> tuple[bytes, 
     kinds = {stage.kind: stage for stage in model.stages}
     crops = [branch[0].arrays for branch in kinds["union"].branches]
     settings, rate = model.filter, model.filtered_rate
-    before = anti_alias(settings.decimation)
-    after = np.vstack(
-        [butterworth(settings.low_hz, settings.high_hz, rate, settings.order), notch(settings.notch_hz, rate)]
-    )
+    before, after = model.coefficients
     step = max(1, round(model.step_s * rate))
     smoothing = max(1, round(model.decision.smoothing_s / (step / rate)))
     if model.window_samples > _WINDOW or smoothing > _SMOOTHING:

@@ -43,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from creamino_ros.recordings import read_recording
-    from creamino_ros.signals.preprocessing import FilterSettings, Preprocessor
+    from creamino_ros.signals.filter_settings import FilterSettings
+    from creamino_ros.signals.preprocessing import Preprocessor
     from creamino_ros.sources.backend import choose_backend
     from creamino_ros.sources.channels import describe_left_out, shared_channels
     from creamino_ros.sources.live import InverseSettings

@@ -8,7 +8,8 @@ from scipy import signal
 from creamino_ros.decoding.stages import Array
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording
-from creamino_ros.signals.filters import CausalFilter, butterworth, notch
+from creamino_ros.signals.filter_design import butterworth, notch
+from creamino_ros.signals.filters import CausalFilter
 from creamino_ros.signals.reference import find_channels
 from creamino_ros.signals.stream import Block
 

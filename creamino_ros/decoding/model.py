@@ -16,6 +16,7 @@ from creamino_ros.control.decision import DecisionSettings
 from creamino_ros.decoding.stages import Array, Stage, run_stages
 from creamino_ros.errors import CreaminoError
 from creamino_ros.signals.filter_settings import FilterSettings
+from creamino_ros.signals.filters import Coefficients
 
 FORMAT = "creamino_ros model"
 VERSION = 1
@@ -40,6 +41,8 @@ class Model:
     sample_rate: float
     """Of the raw stream, before `filter` decimates it."""
     filter: FilterSettings
+    coefficients: Coefficients
+    """Of `filter`, as SciPy designed them at training."""
     processing: tuple[str, ...]
     """`StreamInfo.processing` of the filtered stream."""
     window: tuple[float, float]
@@ -73,6 +76,7 @@ class Model:
     def save(self, path: Path | str) -> None:
         """Writes the file whole or not at all, so that a running classifier never loads half of one."""
         arrays: dict[str, Any] = {"artefact_limits": self.artefact_limits, "covariance": self.covariance}
+        arrays |= self.coefficients._asdict()
         header = {
             "format": FORMAT,
             "version": VERSION,
@@ -109,6 +113,7 @@ def load_model(path: Path | str) -> Model:
             processing=tuple(header["processing"]),
             window=(float(header["window"][0]), float(header["window"][1])),
             filter=FilterSettings.from_mapping(header["filter"]),
+            coefficients=Coefficients(*(arrays[name].astype(np.float64) for name in Coefficients._fields)),
             decision=DecisionSettings.from_mapping(header["decision"]),
             stages=_rebuild(header["stages"], arrays),
             artefact_limits=arrays["artefact_limits"],
@@ -140,6 +145,10 @@ def _check(model: Model) -> None:
     texts = (*model.channels, *model.processing, *(name for names in model.classes.values() for name in names))
     if not (all(isinstance(text, str) for text in texts) and isinstance(model.per_flash, bool)):
         raise ValueError("a value has the wrong type")
+    for sos in model.coefficients:
+        b0, b1, b2, a0, a1, a2 = sos.T
+        if sos.ndim != 2 or not (np.isfinite(b0 + b1 + b2) & (a0 == 1) & (a2 < 1) & (np.abs(a1) < 1 + a2)).all():
+            raise ValueError("the filter is not stable")
     # A limit that is not a number would find no artefact, and say nothing of it.
     if model.artefact_limits.shape != (2, len(model.channels)) or not (model.artefact_limits > 0).all():
         raise ValueError("the limits do not fit the channels")

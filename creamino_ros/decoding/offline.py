@@ -43,7 +43,7 @@ def filter_for(model: Model, recording: Recording) -> Preprocessor:
     """The model's filter, or an error that says why the recording does not fit the model."""
     try:
         columns_of(model.channels, recording.info)
-        chain = Preprocessor(model.filter, recording.info)
+        chain = Preprocessor(model.filter, recording.info, model.coefficients)
         Predictor(model, chain.info)
     except CreaminoError as error:
         raise CreaminoError(f"{recording.path}: {error}") from error

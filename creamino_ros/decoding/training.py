@@ -22,7 +22,8 @@ from creamino_ros.decoding.trials import Dataset, Sources, filtered_segments, lo
 from creamino_ros.decoding.verdict import Verdict, judge
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording
-from creamino_ros.signals.preprocessing import FilterSettings
+from creamino_ros.signals.filter_design import design
+from creamino_ros.signals.filter_settings import FilterSettings
 
 SPELLER_THRESHOLD = 0.95
 _LEAST_RECENTRING_S = 20.0
@@ -78,6 +79,7 @@ def train_on(dataset: Dataset, options: Options, on_progress: OnProgress = None)
         channels=tuple(dataset.channels),
         sample_rate=dataset.sample_rate,
         filter=dataset.filter,
+        coefficients=design(dataset.filter, dataset.sample_rate),
         processing=(*dataset.recordings[0].info.processing, dataset.filter.describe()),
         window=dataset.window,
         window_samples=dataset.window_samples,

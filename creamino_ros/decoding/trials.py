@@ -21,7 +21,8 @@ from creamino_ros.decoding.stages import Array
 from creamino_ros.decoding.survey import Survey, survey
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording, read_recording
-from creamino_ros.signals.preprocessing import FilterSettings, Preprocessor
+from creamino_ros.signals.filter_settings import FilterSettings
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.signals.stream import Block, Marker, join_blocks
 
 Sources = Sequence[Recording | Path | str]

@@ -1,22 +1,32 @@
 """The `filter` node."""
 
+import importlib
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
+from creamino_ros.decoding.fit import same_rate
+from creamino_ros.decoding.model import load_model
 from creamino_ros.errors import CreaminoError
 from creamino_ros.nodes._base import ERROR, OK, WARN, BciNode, Health
 from creamino_ros.nodes._streams import StreamInlet, StreamOutlet
 from creamino_ros.signals.filter_settings import FilterSettings
+from creamino_ros.signals.filters import Coefficients
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.signals.settings import option
 from creamino_ros.signals.stream import Block, StreamInfo
-
-if TYPE_CHECKING:
-    from creamino_ros.signals.preprocessing import Preprocessor
 
 
 @dataclass(frozen=True)
 class FilterNodeSettings(FilterSettings):
     model: str = option("", "A model file, whose filter then replaces all the other settings.", live=True)
+
+
+class _Filter(NamedTuple):
+    """A model's comes with its coefficients, and the rate that they are for."""
+
+    settings: FilterSettings
+    sample_rate: float | None = None
+    coefficients: Coefficients | None = None
 
 
 class FilterNode(BciNode[FilterNodeSettings]):
@@ -31,17 +41,16 @@ class FilterNode(BciNode[FilterNodeSettings]):
         self._problem = ""
         self._output = StreamOutlet(self, "eeg/filtered")
         self._input = StreamInlet(self, "eeg/raw", self._on_stream, self._on_block)
-        # SciPy takes a second to load. Here, the other nodes find this one meanwhile.
-        from creamino_ros.signals import preprocessing
-
-        self._make_chain = preprocessing.Preprocessor
+        if self._wanted.coefficients is None:
+            # It takes a second. Now, the other nodes find this one meanwhile; later, the stream would wait.
+            importlib.import_module("creamino_ros.signals.filter_design")
 
     def on_settings(self, settings: FilterNodeSettings) -> None:
         if settings.model and replace(settings, model=self.settings.model) != self.settings:
             raise CreaminoError("this filter follows its model; set model to '' first")
         wanted = _filter_of(settings)
-        if self._input.info and (wanted != self._wanted or self._problem):
-            self._use(self._make_chain(wanted, self._input.info))
+        if self._input.info and (wanted[:2] != self._wanted[:2] or self._problem):
+            self._start(wanted, self._input.info)
         self._wanted = wanted
 
     def health(self) -> Health:
@@ -51,30 +60,32 @@ class FilterNode(BciNode[FilterNodeSettings]):
             return Health(WARN, f"no EEG on {self._input.topic}", self._input.counts())
         return Health(OK, "filtering", self._input.counts())
 
-    def _use(self, chain: "Preprocessor") -> None:
-        self._chain, self._problem = chain, ""
-        self._output.announce(chain.info)
+    def _start(self, wanted: _Filter, info: StreamInfo) -> None:
+        self._chain, self._problem = Preprocessor(wanted.settings, info, wanted.coefficients), ""
+        if wanted.sample_rate and not same_rate(info.sample_rate, wanted.sample_rate):
+            self._problem = f"the stream has {info.sample_rate:g} samples a second, the model {wanted.sample_rate:g}"
+        self._output.announce(self._chain.info)
 
     def _on_stream(self, info: StreamInfo) -> None:
         try:
-            self._use(self._make_chain(self._wanted, info))
+            self._start(self._wanted, info)
         except CreaminoError as error:
             self._chain, self._problem = None, str(error)
             self.get_logger().error(self._problem)
-            # Its description and empty blocks go on, so that the classifier can say how it differs from the model.
             self._output.announce(info)
 
     def _on_block(self, block: Block) -> None:
-        for filtered in self._chain.process(block) if self._chain else [replace(block, data=block.data[:0])]:
+        if self._problem:  # Empty blocks go on, so that the classifier can say how the stream differs from its model.
+            block = replace(block, data=block.data[:0])
+        for filtered in self._chain.process(block) if self._chain else [block]:
             self._output.publish(filtered)
 
 
-def _filter_of(settings: FilterNodeSettings) -> FilterSettings:
+def _filter_of(settings: FilterNodeSettings) -> _Filter:
     if not settings.model:
-        return settings.narrow(FilterSettings)
-    from creamino_ros.decoding.model import load_model
-
-    return load_model(settings.model).filter
+        return _Filter(settings.narrow(FilterSettings))
+    model = load_model(settings.model)
+    return _Filter(model.filter, model.sample_rate, model.coefficients)
 
 
 NODE = FilterNode

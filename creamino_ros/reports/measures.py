@@ -10,8 +10,8 @@ from creamino_ros.decoding.stages import Array
 from creamino_ros.decoding.trials import filtered_segments
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording
-from creamino_ros.signals.filters import anti_alias, butterworth
-from creamino_ros.signals.preprocessing import FilterSettings
+from creamino_ros.signals.filter_design import anti_alias, butterworth
+from creamino_ros.signals.filter_settings import FilterSettings
 
 ERP_S = (-0.1, 0.8)
 # Name, sign, and the span in seconds in which to look.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from creamino_ros.signals.filters import butterworth
+from creamino_ros.signals.filter_design import butterworth
 from creamino_ros.signals.stream import Block
 
 Signal = NDArray[np.float64]

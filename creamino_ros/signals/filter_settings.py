@@ -1,4 +1,4 @@
-"""What a filter is to do. It is apart from the filter, so that reading a model does not load `scipy.signal`."""
+"""What a filter is to do."""
 
 import json
 from dataclasses import dataclass

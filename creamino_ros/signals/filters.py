@@ -1,43 +1,28 @@
-"""Causal IIR filters that keep their state from block to block."""
+"""Causal IIR filters that keep their state from block to block.
 
+Running one does not import `scipy.signal`, which would cost a node most of a second and half of its memory.
+"""
+
+import importlib.util
+import os
 from collections.abc import Callable
+from importlib.machinery import PathFinder
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
-
-from creamino_ros.errors import CreaminoError
 
 Sections = NDArray[np.float64]
-NO_SECTIONS: Sections = np.empty((0, 6))
+"""Shape (sections, 6): b0, b1, b2, 1, a1, a2."""
 
 
-def butterworth(low_hz: float, high_hz: float, sample_rate: float, order: int = 4) -> Sections:
-    """Second-order sections of a band-pass. An edge of 0 is left open."""
-    if max(low_hz, high_hz) >= sample_rate / 2:
-        raise CreaminoError(
-            f"a filter edge at {max(low_hz, high_hz):g} Hz needs more than {sample_rate:g} samples a second; "
-            f"keep it under {sample_rate / 2:g} Hz"
-        )
-    if low_hz and high_hz:
-        return signal.butter(order, (low_hz, high_hz), "bandpass", fs=sample_rate, output="sos")
-    if low_hz or high_hz:
-        return signal.butter(
-            order, low_hz or high_hz, "highpass" if low_hz else "lowpass", fs=sample_rate, output="sos"
-        )
-    return NO_SECTIONS
+class Coefficients(NamedTuple):
+    """What `FilterSettings` come to at one sample rate."""
 
-
-def notch(frequency_hz: float, sample_rate: float) -> Sections:
-    """A notch about 2 Hz wide. None is needed for 0 Hz, or for what lies beyond the Nyquist frequency."""
-    if not 0 < frequency_hz < sample_rate / 2:
-        return NO_SECTIONS
-    return signal.tf2sos(*signal.iirnotch(frequency_hz, frequency_hz / 2, fs=sample_rate))
-
-
-def anti_alias(decimation: int) -> Sections:
-    """A low-pass at 80 % of the new Nyquist frequency, as `scipy.signal.decimate` uses."""
-    return signal.cheby1(8, 0.05, 0.8 / decimation, output="sos") if decimation > 1 else NO_SECTIONS
+    anti_alias: Sections
+    band: Sections
+    """With the notch. They follow the decimation."""
 
 
 class CausalFilter:
@@ -48,7 +33,7 @@ class CausalFilter:
 
     def __init__(self, sos: Sections) -> None:
         self._sos = np.array(sos, dtype=np.float64)
-        self._unit_state = signal.sosfilt_zi(self._sos) if len(sos) else None
+        self._unit_state = _steady_state(self._sos) if len(sos) else None
         self._state: NDArray[np.float64] | None = None
 
     def reset(self) -> None:
@@ -65,27 +50,38 @@ class CausalFilter:
         return signals.T
 
 
+def _steady_state(sos: Sections) -> NDArray[np.float64]:
+    """The state (sections, 2) after an input that has always been 1, as `scipy.signal.sosfilt_zi` gives it."""
+    outputs = np.cumprod(sos[:, :3].sum(axis=1) / sos[:, 3:].sum(axis=1))
+    inputs = np.r_[1.0, outputs[:-1]]
+    return np.column_stack([outputs - sos[:, 0] * inputs, sos[:, 2] * inputs - sos[:, 5] * outputs])
+
+
 def _public_sosfilt(sos: Sections, signals: NDArray[np.float64], state: NDArray[np.float64]) -> None:
     """Overwrites `signals` (channels, samples) and `state` (channels, sections, 2)."""
-    signals[:], final = signal.sosfilt(sos, signals, zi=state.swapaxes(0, 1))
+    from scipy.signal import sosfilt
+
+    signals[:], final = sosfilt(sos, signals, zi=state.swapaxes(0, 1))
     state[:] = final.swapaxes(0, 1)
 
 
 def _quickest_sosfilt() -> Callable[[Sections, NDArray[np.float64], NDArray[np.float64]], None]:
     """On a live block, `sosfilt` takes far longer to check its arguments than its compiled loop takes to filter.
 
-    That loop is private to SciPy, so it is used only if it is there and gives the very same result.
+    That loop is private to SciPy, so it is used only if it is there and gets a small sum right.
     """
-    sos = butterworth(1, 2, 10)
-    ours, scipys = ((np.eye(3, 5), np.ones((3, len(sos), 2))) for _ in range(2))
-    _public_sosfilt(sos, *scipys)
-    try:
-        from scipy.signal._sosfilt import _sosfilt
-
-        _sosfilt(sos, *ours)
-    except (ImportError, TypeError, ValueError):
+    spec = PathFinder.find_spec("scipy.signal._sosfilt", [os.path.join(scipy.__path__[0], "signal")])
+    if spec is None or spec.loader is None:
         return _public_sosfilt
-    return _sosfilt if all(map(np.array_equal, ours, scipys)) else _public_sosfilt
+    signals, state = np.array([[1.0, 0.0]]), np.array([[[1.0, 2.0]]])
+    try:
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        module._sosfilt(np.array([[1.0, 2.0, 3.0, 1.0, 0.5, 0.25]]), signals, state)
+    except (ImportError, AttributeError, TypeError, ValueError):
+        return _public_sosfilt
+    is_right = signals.tolist() == [[2.0, 3.0]] and state.tolist() == [[[1.0, -0.75]]]
+    return module._sosfilt if is_right else _public_sosfilt
 
 
 _filter_in_place = _quickest_sosfilt()

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from creamino_ros.errors import CreaminoError
 from creamino_ros.signals.filter_settings import FilterSettings
-from creamino_ros.signals.filters import CausalFilter, anti_alias, butterworth, notch
+from creamino_ros.signals.filters import CausalFilter, Coefficients
 from creamino_ros.signals.reference import find_channels, reference_matrix
 from creamino_ros.signals.stream import Block, ChannelFlag, StreamInfo
 
@@ -15,22 +15,24 @@ from creamino_ros.signals.stream import Block, ChannelFlag, StreamInfo
 class Preprocessor:
     """Filters one stream. The output does not depend on how the input is cut into blocks."""
 
-    def __init__(self, settings: FilterSettings, info: StreamInfo) -> None:
+    def __init__(self, settings: FilterSettings, info: StreamInfo, coefficients: Coefficients | None = None) -> None:
+        """A model brings its own `coefficients`. Without them, SciPy is loaded to design some."""
         chosen = find_channels(info, settings.channels) or info.indices("eeg", "emg", "ecg", "eog")
         if not chosen:
             raise CreaminoError("the stream has only auxiliary channels, so there is nothing to filter")
-        rate = info.sample_rate / settings.decimation
+        if coefficients is None:
+            from creamino_ros.signals.filter_design import design
+
+            coefficients = design(settings, info.sample_rate)
         self.info = replace(
             info,
-            sample_rate=rate,
+            sample_rate=info.sample_rate / settings.decimation,
             channels=tuple(info.channels[index] for index in chosen),
             processing=(*info.processing, settings.describe()),
         )
         self._input = info
         self._decimation = settings.decimation
-        self._anti_alias = CausalFilter(anti_alias(settings.decimation))
-        band = butterworth(settings.low_hz, settings.high_hz, rate, settings.order)
-        self._band = CausalFilter(np.vstack([band, notch(settings.notch_hz, rate)]))
+        self._anti_alias, self._band = map(CausalFilter, coefficients)
         self._next_sample: int | None = None
 
         matrix = reference_matrix(info, chosen, settings.reference)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording
 from creamino_ros.recordings.recording import flagged_blocks
-from creamino_ros.signals.preprocessing import FilterSettings, Preprocessor
+from creamino_ros.signals.filter_settings import FilterSettings
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.signals.stream import Block, flag_names
 from creamino_ros.sources.channels import Selection, select_channels
 from creamino_ros.sources.head import HeadModel

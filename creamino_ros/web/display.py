@@ -11,7 +11,8 @@ from scipy.signal import welch
 
 from creamino_ros.errors import CreaminoError
 from creamino_ros.signals.electrodes import position
-from creamino_ros.signals.preprocessing import FilterSettings, Preprocessor
+from creamino_ros.signals.filter_settings import FilterSettings
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.signals.stream import Block, StreamInfo, join_blocks
 from creamino_ros.web.hub import Hub, numbers
 

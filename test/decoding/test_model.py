@@ -93,6 +93,13 @@ def test_a_model_that_cannot_run_is_refused_on_loading(model, tmp_path, change, 
         load_model(tmp_path / "m.npz")
 
 
+def test_a_model_whose_filter_is_unstable_is_refused(model, tmp_path):
+    unstable = model.coefficients._replace(band=np.array([[1, 0, 0, 1, 0, 1.01]]))
+    replace(model, coefficients=unstable).save(tmp_path / "m.npz")
+    with pytest.raises(CreaminoError, match="damaged"):
+        load_model(tmp_path / "m.npz")
+
+
 def test_other_files_are_not_taken_for_models(model, tmp_path):
     model.save(tmp_path / "m.npz")
     (tmp_path / "cut.npz").write_bytes((tmp_path / "m.npz").read_bytes()[:2000])

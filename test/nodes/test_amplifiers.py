@@ -8,7 +8,8 @@ from support.emulators import assert_on_ramp, ramp, running
 from support.graph import wait_until
 
 from creamino_ros import Marker, msg, read_recording, write_recording
-from creamino_ros.signals.preprocessing import FilterSettings, Preprocessor
+from creamino_ros.signals.filter_settings import FilterSettings
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.sim.emulators._ports import Port
 from creamino_ros.sim.emulators.cyton import CytonEmulator
 

@@ -1,8 +1,13 @@
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
+from support.driving import train_model
 from support.graph import wait_until
 
-from creamino_ros import msg
+from creamino_ros import load_model, msg
 from creamino_ros.nodes._messages import LATCHED, eeg_message, info_message
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.signals.stream import Block, Channel, StreamInfo
 
 INFO = StreamInfo(500.0, (Channel("C3"), Channel("C4")), stream_id=7, revision=1)
@@ -26,3 +31,23 @@ def test_it_can_be_changed_while_running_and_refuses_what_does_not_fit(graph):
     assert blocks[1].revision == infos[1].revision != blocks[0].revision
     assert infos[1].channel_names == ["C3"]
     wait_until(lambda: graph.health("filter")[2]["samples_lost"] == "10")
+
+
+def test_with_a_model_it_runs_without_scipys_designer_and_passes_no_samples_of_another_rate(graph):
+    model = load_model(train_model(graph.folder / "model.npz"))
+    info = StreamInfo(500.0, tuple(map(Channel, model.channels)), stream_id=1, revision=1)
+    block = Block.of(np.random.default_rng(0).normal(size=(100, 8)))
+    blocks = graph.collect(msg.Eeg, "eeg/filtered")
+    node = graph.start("filter", model="model.npz")
+    raw, infos = graph.publisher(msg.Eeg, "eeg/raw"), graph.publisher(msg.EegInfo, "eeg/raw/info", qos=LATCHED)
+    wait_until(lambda: "test" in graph.health("filter")[2]["peers"] and graph.node.count_publishers("eeg/filtered"))
+    for each in (info, replace(info, sample_rate=1000.0, stream_id=2)):
+        infos.publish(info_message(each, 0))
+        raw.publish(eeg_message(block, each))
+        wait_until(lambda each=each: blocks and blocks[-1].stream_id == each.stream_id)
+    np.testing.assert_array_equal(blocks[0].data, Preprocessor(model.filter, info).process(block)[0].data.ravel())
+    assert len(blocks[1].data) == 0
+    assert graph.health("filter", "1000 samples a second, the model 500")[0] == 2
+    libraries = Path(f"/proc/{node.pid}/maps").read_text()
+    assert "/_sosfilt." in libraries
+    assert "/_sigtools." not in libraries

@@ -1,4 +1,3 @@
-import sys
 from itertools import pairwise
 
 import mne
@@ -10,8 +9,10 @@ from scipy import signal
 
 from creamino_ros.errors import CreaminoError
 from creamino_ros.signals import filters
+from creamino_ros.signals.filter_design import design
+from creamino_ros.signals.filter_settings import FilterSettings
 from creamino_ros.signals.flags import FlagFinder
-from creamino_ros.signals.preprocessing import FilterSettings, Preprocessor
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.signals.stream import Block, Channel, ChannelFlag, StreamInfo, join_blocks
 
 NAMES = ["C3", "FC3", "CP3", "C5", "C1", "O2"]
@@ -48,11 +49,19 @@ def test_the_output_is_the_same_for_any_block_size(cuts, decimation):
     np.testing.assert_allclose(cut.data, whole.data, atol=1e-5)
 
 
-def test_a_scipy_without_its_private_loop_filters_just_the_same(monkeypatch):
+def test_a_scipy_without_its_private_loop_filters_just_the_same(monkeypatch, tmp_path):
     (usual,) = run(NOISE + 1e5, (1, 4, 700), decimation=2)
-    monkeypatch.setitem(sys.modules, "scipy.signal._sosfilt", None)
+    monkeypatch.setattr(filters.scipy, "__path__", [str(tmp_path)])
     monkeypatch.setattr(filters, "_filter_in_place", filters._quickest_sosfilt())
+    assert filters._filter_in_place is filters._public_sosfilt
     np.testing.assert_array_equal(run(NOISE + 1e5, (1, 4, 700), decimation=2)[0].data, usual.data)
+
+
+@pytest.mark.parametrize("sos", design(FilterSettings(notch_hz=50, decimation=128), 32_000.0))
+def test_a_filter_starts_in_scipys_steady_state(sos):
+    data = NOISE + 1e4
+    expected, _ = signal.sosfilt(sos, data, axis=0, zi=signal.sosfilt_zi(sos)[..., None] * data[0])
+    np.testing.assert_allclose(filters.CausalFilter(sos).process(data), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("mains", [50, 60])

@@ -3,7 +3,7 @@ import pytest
 from support.heads import NAMES, dipole_signal, stream, voxel_near
 
 from creamino_ros.errors import CreaminoError
-from creamino_ros.signals.preprocessing import FilterSettings
+from creamino_ros.signals.filter_settings import FilterSettings
 from creamino_ros.signals.stream import Block, ChannelFlag
 from creamino_ros.sources.backend import choose_backend
 from creamino_ros.sources.live import Localiser, LocaliserSettings

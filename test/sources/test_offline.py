@@ -4,7 +4,7 @@ from support.heads import NAMES, dipole_signal, stream, voxel_near
 
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording
-from creamino_ros.signals.preprocessing import FilterSettings
+from creamino_ros.signals.filter_settings import FilterSettings
 from creamino_ros.sources.backend import choose_backend
 from creamino_ros.sources.channels import select_channels, shared_channels
 from creamino_ros.sources.live import InverseSettings

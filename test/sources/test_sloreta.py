@@ -6,7 +6,8 @@ from support.heads import NAMES, rows, sphere_forward
 
 from creamino_ros.recordings import read_recording
 from creamino_ros.signals.electrodes import default_names, standard_name
-from creamino_ros.signals.preprocessing import FilterSettings, Preprocessor
+from creamino_ros.signals.filter_settings import FilterSettings
+from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.sources import template
 from creamino_ros.sources.backend import choose_backend
 from creamino_ros.sources.sloreta import Sloreta, standardised_kernel
