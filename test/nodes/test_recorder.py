@@ -1,10 +1,14 @@
 import resource
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
+from mcap.reader import make_reader
+from rclpy.serialization import serialize_message
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import StoragePlugin, Writer
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 from support.bags import read_bag
 from support.graph import wait_until
@@ -12,7 +16,7 @@ from support.graph import wait_until
 from creamino_ros import msg
 from creamino_ros.errors import CreaminoError
 from creamino_ros.nodes._messages import LATCHED
-from creamino_ros.recordings import read_recording
+from creamino_ros.recordings import bag_writer, read_recording
 
 
 def start_recording(graph, **amplifier):
@@ -94,9 +98,41 @@ def test_a_bag_of_ros2_bag_without_eeg_says_so(data, name):
 
 
 def test_a_bag_of_a_newer_format_is_refused(tmp_path, monkeypatch):
-    from creamino_ros.recordings import bag_writer
-
     monkeypatch.setattr(bag_writer, "FORMAT_VERSION", 99)
     bag_writer.BagWriter(tmp_path / "bag").close()
     with pytest.raises(CreaminoError, match="format 99 is newer"):
         read_recording(tmp_path / "bag")
+
+
+def test_a_robots_own_topics_are_recorded(graph):
+    robot = (Path(__file__).parents[2] / "config/wheelchair.yaml").read_text()
+    (graph.folder / "mine.yaml").write_text(robot.replace("topic: /cmd_vel", "topic: /base/velocity", 1))
+    scans = graph.node.create_publisher(LaserScan, "/front/scan", 10)
+    recorder = graph.start("recorder", bag="bag")
+    graph.start("actuator", robot="mine.yaml", scan_topic="/front/scan")
+    graph.health("recorder", "recording")
+
+    def both_recorded():
+        scans.publish(LaserScan(range_max=7.0))
+        listed = (graph.folder / "bag/metadata.yaml").read_text()
+        return "/front/scan" in listed and "/base/velocity" in listed
+
+    wait_until(both_recorded)
+    assert recorder.stop() == 0
+    bag = read_bag(graph.folder / "bag")
+    assert bag["/front/scan"][0].range_max == 7.0
+    assert bag["/bci/recorded/base/velocity"]
+    assert not {"/base/velocity", "/rosout"} & set(bag)
+
+
+def test_every_chunk_of_a_closed_bag_is_in_its_index(tmp_path):
+    bag = bag_writer.BagWriter(tmp_path / "bag")
+    bag.add_topic("/note", "std_msgs/msg/String")
+    for stamp in range(1, 6):
+        bag.write("/note", serialize_message(String(data=str(stamp))), stamp)
+        bag.sync()
+    bag.close()
+    with (tmp_path / "bag/bag_0.mcap").open("rb") as file:
+        reader = make_reader(file)
+        assert [index.message_start_time for index in reader.get_summary().chunk_indexes] == [1, 2, 3, 4, 5]
+        assert [message.log_time for *_, message in reader.iter_messages(start_time=4)] == [4, 5]
