@@ -29,8 +29,8 @@ from support.graph import CREAMINO, claim_domain  # noqa: E402
 
 from creamino_ros.decoding.model import Model  # noqa: E402
 from creamino_ros.decoding.training import train  # noqa: E402
-from creamino_ros.devices import int24  # noqa: E402
 from creamino_ros.devices.creamino import CONNECT, MICROVOLTS_PER_COUNT, READY  # noqa: E402
+from creamino_ros.signals import int24  # noqa: E402
 from creamino_ros.signals.electrodes import default_names  # noqa: E402
 from creamino_ros.signals.filter_design import design  # noqa: E402
 from creamino_ros.sim.emulators._ports import Port  # noqa: E402

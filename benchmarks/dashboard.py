@@ -1,12 +1,13 @@
 """The dashboard in Chromium: frame rate and memory, a stalled browser, and marker times against frame times."""
 
-import contextlib
 import os
 import signal
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+import psutil
 
 from creamino_ros.nodes._environment import prepare
 
@@ -31,27 +32,16 @@ COUNT_FRAMES = """seconds => new Promise(done => {
 })"""
 
 
-def descendants(pid):
-    """Each with its command line."""
-    found = {}
-    for task in Path(f"/proc/{pid}/task").glob("*/children"):
-        for child in map(int, task.read_text().split()):
-            with contextlib.suppress(OSError):
-                found |= {child: Path(f"/proc/{child}/cmdline").read_text().replace("\0", " "), **descendants(child)}
-    return found
-
-
 def traces_and_stall(graph, browser):
     launch, url = launch_dashboard(graph, "wheelchair.launch.xml", channels=64, sample_rate=1000)
     page = open_page(browser, url, [])
     page.wait_for_selector("#bands div")
     session = page.context.new_cdp_session(page)
-    node = next(pid for pid, command in descendants(launch.pid).items() if "run dashboard" in command)
+    node = next(each for each in psutil.Process(launch.pid).children() if "run dashboard" in " ".join(each.cmdline()))
 
     def megabytes():
         session.send("HeapProfiler.collectGarbage")
-        pages = int(Path(f"/proc/{node}/statm").read_text().split()[1])
-        return np.array([session.send("Runtime.getHeapUsage")["usedSize"], pages * os.sysconf("SC_PAGESIZE")]) / 1e6
+        return np.array([session.send("Runtime.getHeapUsage")["usedSize"], node.memory_info().rss]) / 1e6
 
     page.wait_for_timeout(10_000)
     before = megabytes()
@@ -70,7 +60,7 @@ def traces_and_stall(graph, browser):
         return np.median(delays) / 1e6
 
     running = median_delay_ms()
-    chrome = [pid for pid, command in descendants(os.getpid()).items() if "chrom" in command.partition(" ")[0]]
+    chrome = [each.pid for each in psutil.Process().children(recursive=True) if "chrom" in each.name()]
     try:
         for pid in chrome:
             os.kill(pid, signal.SIGSTOP)
@@ -85,7 +75,7 @@ def traces_and_stall(graph, browser):
 
 def marker_times(graph, browser):
     markers = graph.collect(msg.Marker, "markers")
-    _, url = launch_dashboard(graph, "speller.launch.xml", copy="A", baseline_s=1)
+    _, url = launch_dashboard(graph, "speller.launch.xml", classes="A", baseline_s=1)
     screen, page = open_page(browser, url + "subject", []), open_page(browser, url + "#calibrate", [])
     screen.click("#ready")
     screen.evaluate("window.cues = []; addEventListener('cueshown', ({ detail }) => cues.push(detail.atMs))")

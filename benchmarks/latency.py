@@ -95,7 +95,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--systems", nargs="+", choices=SYSTEMS, default=list(SYSTEMS))
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--seconds", type=float, default=5, help="timed in each round")
+    parser.add_argument("--duration", type=float, default=5, help="timed in each round")
     args = parser.parse_args()
     for peer in REQUIREMENTS.keys() & args.systems:
         python_of(peer)
@@ -104,7 +104,7 @@ def main() -> None:
         found: dict[str, list[np.ndarray]] = {system: [] for system in args.systems}
         for _ in range(args.rounds):
             for system in shuffler.sample(args.systems, len(args.systems)):
-                found[system].append(measure(system, channels, rate, args.seconds))
+                found[system].append(measure(system, channels, rate, args.duration))
         print(f"{channels} channels at {rate:,} Hz\n")
         report(found)
 

@@ -33,8 +33,8 @@ def message_counts(bag: Path) -> dict[str, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=int, default=300, help="each takes 8 MB in the temporary folder")
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--duration", type=int, default=300, help="each takes 8 MB in the temporary folder")
+    seconds = parser.parse_args().duration
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     with Run(CHANNELS, RATE) as run:
         launch = run.launch(bag="bag", duration=seconds)

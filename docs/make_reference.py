@@ -18,6 +18,8 @@ from creamino_ros.cli import build_parser
 from creamino_ros.launching.description import describe
 from creamino_ros.nodes import node_class, node_names
 from creamino_ros.nodes._environment import prepare
+from creamino_ros.recordings.units import ROTATION
+from creamino_ros.signals.stream import Channel, StreamInfo
 
 ROOT = Path(__file__).parents[1]
 INTRODUCTION = """# Reference
@@ -25,6 +27,7 @@ INTRODUCTION = """# Reference
 Generated from the code by `make docs`. Nodes run in the namespace `/bci`, and each also reports on `/diagnostics`.
 [Architecture](architecture.md) explains QoS, clocks and gaps; the files in [`msg/`](../msg) explain each field.
 A parameter marked *live* can be set while the node runs. A list may be given as one text with commas.
+A quantity's name ends in its unit (`_s`, `_hz`, `_uv`, `_mm`), but for `duration` (s) and `sample_rate` (Hz).
 """
 _STANDARD = ("/rosout", "/parameter_events", "/diagnostics", "parameter", "get_type_description")
 
@@ -63,10 +66,15 @@ class Reference:
         common = {k: v for k, v in arguments[files[0]].items() if all(a.get(k) == v for a in arguments.values())}
         self.lines.append("## Launch files\n\nEvery file takes these arguments.\n")
         self.table("argument|default|meaning", [[f"`{name}`", *row] for name, row in common.items()])
+        experiment = _arguments(ROOT / "launch/parts/paradigm.launch.xml")
+        self.lines.append("An experiment has these. The files that drive a robot take them only with the dashboard.\n")
+        self.table("argument|default|meaning", [[f"`{name}`", *row] for name, row in experiment.items()])
         for file, own in arguments.items():
             summary = " ".join(file.read_text().partition("<!--")[2].partition("-->")[0].split())
-            self.lines.append(f"### {file.name}\n\n{summary}\n")
-            self.table("argument|default|meaning", [[f"`{n}`", *row] for n, row in own.items() if n not in common])
+            runs = " It takes an experiment's arguments." * (experiment.keys() <= own.keys())
+            self.lines.append(f"### {file.name}\n\n{summary}{runs}\n")
+            rows = [[f"`{name}`", *row] for name, row in own.items() if (common | experiment).get(name) != row]
+            self.table("argument|default|meaning", rows)
             self.surface |= {f"launch {file.name} {name}" for name in own}
 
     def add_commands(self) -> None:
@@ -111,16 +119,30 @@ def _endpoints(name: str) -> Iterator[tuple[str, str, str]]:
         with ros_context(["--ros-args", *(word for entry in parameters for word in ("-p", entry))]):
             _streams._OUTLETS.clear()
             node = _noting_subscriptions(node_class(name))()
+            routes = _wake(name, node)
             found = [("publishes", each.topic_name, each.msg_type) for each in node.publishers]
             found += [("listens to", each.topic_name, each.msg_type) for each in node.noted]
             found += [("serves", each.service_name, each.srv_type) for each in node.services]
             node.close()
             node.destroy_node()
+        yield from routes
         for role, topic, kind in found:
             if not any(word in topic for word in _STANDARD):
                 yield role, topic.removeprefix("/bci/"), f"{kind.__module__.partition('.')[0]}/{kind.__name__}"
     os.close(far_end)
     os.close(port)
+
+
+def _wake(name: str, node: Any) -> list[tuple[str, str, str]]:
+    """Brings out the topics that a node makes only on demand, and gives its web routes."""
+    if name == "amplifier":
+        node._imu.announce(StreamInfo(250.0, tuple(Channel(axis, "aux", "rad/s") for axis in ROTATION)))
+    if name != "dashboard":
+        return []
+    node._server.hub.watched = lambda _: True
+    node._feeds._send_status()
+    routes = [route for route in node._server._runner.app.router.routes() if route.method != "HEAD"]
+    return [("answers", route.resource.canonical, f"HTTP {route.method}") for route in routes]
 
 
 def _noting_subscriptions(kind: Any) -> Any:

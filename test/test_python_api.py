@@ -48,3 +48,17 @@ def test_a_package_adds_a_device_through_an_entry_point(tmp_path, monkeypatch):
         creamino_ros.open_device("broken")
     with pytest.raises(creamino_ros.CreaminoError, match=r"one of creamino.*sine"):
         creamino_ros.open_device("sien")
+
+
+def test_options_take_names_as_the_flags_do():
+    typed = creamino_ros.Options(classes=["go=T1,T2", "idle=T0"], channels="C3, C4", emg="a,b.edf")
+    assert typed == creamino_ros.Options(
+        classes={"go": "T1,T2", "idle": ["T0"]}, channels=["C3", "C4"], emg=["a,b.edf"]
+    )
+    assert (typed.classes["idle"], typed.channels) == (("T0",), ("C3", "C4"))
+
+
+def test_one_recording_needs_no_list(data):
+    file = data / "motor-imagery/S001R04.edf"
+    options = creamino_ros.Options("bandpower", {"left": "T1", "right": "T2"}, channels="C3,C4")
+    assert creamino_ros.evaluate(file, options).as_dict()["trials"] == 15

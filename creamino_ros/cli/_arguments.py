@@ -1,6 +1,8 @@
 """Options that several subcommands take."""
 
 import argparse
+import contextlib
+from collections.abc import Callable
 
 
 def add_class_flag(parser: argparse.ArgumentParser) -> None:
@@ -15,13 +17,16 @@ def add_class_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def add_speed_flag(parser: argparse.ArgumentParser, remark: str) -> None:
-    parser.add_argument("--speed", type=_speed, default=1.0, metavar="N", help=f"times real time; {remark}")
+    parser.add_argument(
+        "--speed", type=number_between(0.01, 1000), default=1.0, metavar="N", help=f"times real time; {remark}"
+    )
 
 
-def _speed(text: str) -> float:
-    try:
-        if 0.01 <= float(text) <= 1000:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"must be a number from 0.01 to 1000, not {text!r}")
+def number_between(low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        with contextlib.suppress(ValueError):
+            if low <= float(text) <= high:
+                return float(text)
+        raise argparse.ArgumentTypeError(f"must be a number from {low:g} to {high:g}, not {text!r}")
+
+    return parse

@@ -8,11 +8,11 @@ from typing import Any
 
 from creamino_ros.cli._arguments import add_class_flag
 from creamino_ros.cli._output import check_new
-from creamino_ros.decoding.options import FOLDS, PETERSON_THRESHOLD, Options, parse_classes
+from creamino_ros.decoding.options import FOLDS, PETERSON_THRESHOLD, Options
 from creamino_ros.decoding.registry import BUILT_IN
 from creamino_ros.errors import CreaminoError
 
-_FIXED_BY_A_MODEL = ("decoder", "window", "channels", "band", "reference", "notch", "decimation", "network", "folds")
+_FIXED_BY_A_MODEL = ("decoder", "window", "channels", "band", "reference", "notch", "decimation", "onnx", "folds")
 
 
 def add_decoding_arguments(parser: argparse.ArgumentParser, more_decoders: str = "") -> None:
@@ -35,10 +35,10 @@ def add_decoding_arguments(parser: argparse.ArgumentParser, more_decoders: str =
     add("--folds", choices=FOLDS, help="auto leaves one file out, or cuts a single file into contiguous blocks")
     add("--shuffle", nargs="?", type=int, const=0, metavar="SEED", help="shuffle the labels, as a control")
     add("--jobs", type=int, metavar="N", help="folds to fit at once (default: 1)")
-    add("--network", metavar="FILE.onnx", help="the network of --decoder onnx")
+    add("--onnx", metavar="FILE.onnx", help="the network of --decoder onnx")
 
     add = parser.add_argument_group("filter").add_argument
-    add("--channels", type=_names, metavar="A,B,...", help="channels to use (default: every EEG channel that works)")
+    add("--channels", metavar="A,B,...", help="channels to use (default: every EEG channel that works)")
     add("--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help="pass band in Hz (default: the decoder's)")
     add("--reference", help="none (the default), average, laplacian, or channel names between commas")
     add("--notch", type=int, choices=(0, 50, 60), help="mains frequency (default: found in the recording)")
@@ -55,20 +55,15 @@ def add_decoding_arguments(parser: argparse.ArgumentParser, more_decoders: str =
     )
     add("--emg", action="append", metavar="FILE", help="EMG in a file of its own, once for each recording")
     add("--emg-rest", metavar="FILE", help="resting EMG (default: the quietest parts of the EMG)")
-    add("--emg-channels", type=_names, metavar="A,B,...", help="the EMG channels (default: those of kind emg)")
+    add("--emg-channels", metavar="A,B,...", help="the EMG channels (default: those of kind emg)")
     add("--emg-offset", type=float, metavar="S", help="seconds by which the EMG file started before the EEG")
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def read_options(args: argparse.Namespace) -> Options:
     """The options as given. `choose_decoder` fills in the decoder once the files are open."""
     values = {each.name: getattr(args, each.name) for each in fields(Options) if getattr(args, each.name) is not None}
-    values["classes"] = parse_classes(args.classes)
-    if args.network and values.setdefault("decoder", "onnx") not in ("onnx", "all"):
-        raise CreaminoError("--network goes with --decoder onnx")
+    if args.onnx and values.setdefault("decoder", "onnx") not in ("onnx", "all"):
+        raise CreaminoError("--onnx goes with --decoder onnx")
     if args.decimation is not None and args.decimation < 1:
         raise CreaminoError("--decimation must be at least 1")
     return Options(**values)
@@ -82,7 +77,7 @@ def open_inputs(args: argparse.Namespace) -> tuple[list[Any], Options]:
     from creamino_ros.decoding.trials import open_recordings
 
     recordings = open_recordings(args.files)
-    if not args.decoder and not args.network and (task := guess_task(recordings, options)) != "motor":
+    if not args.decoder and not args.onnx and (task := guess_task(recordings, options)) != "motor":
         options = replace(options, decoder=task)
     return recordings, options
 

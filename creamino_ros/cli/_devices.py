@@ -3,6 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
+from creamino_ros.cli._arguments import number_between
 from creamino_ros.errors import CreaminoError
 
 if TYPE_CHECKING:
@@ -17,19 +18,12 @@ def add_device_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--port", help="the serial port that carries the samples")
     group.add_argument("--channels", metavar="N", help="how many channels")
     group.add_argument("--montage", help="a montage file, a shipped one, or names between commas")
-    group.add_argument("--rate", dest="sample_rate", metavar="HZ", help="samples a second")
+    group.add_argument("--sample-rate", metavar="HZ", help="samples a second")
     group.add_argument("--board", metavar="NAME", help="BrainFlow's name for the board, such as cyton_daisy")
     group.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="any other amplifier parameter")
-    group.add_argument("--seconds", type=_seconds, default=10.0, metavar="S", help="for each measurement (10)")
-
-
-def _seconds(text: str) -> float:
-    try:
-        if 2 <= float(text) <= 600:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"must be a number from 2 to 600, not {text!r}")
+    group.add_argument(
+        "--duration", type=number_between(2, 600), default=10.0, metavar="S", help="seconds for each measurement (10)"
+    )
 
 
 def names_a_device(args: argparse.Namespace) -> bool:

@@ -14,7 +14,7 @@ _OPTIONS = ("stream", "sample_rate", "unit", "channels", "board", "events", "eve
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what the file may not say")
     group.add_argument("--stream", metavar="NAME", help="which stream of a bag or XDF file; `creamino info` lists them")
-    group.add_argument("--rate", dest="sample_rate", metavar="HZ", help="samples a second, of a text or .bin file")
+    group.add_argument("--sample-rate", metavar="HZ", help="samples a second, of a text or .bin file")
     group.add_argument("--unit", help="uV, mV, V, nV or the microvolts in one count; overrules the file's own")
     group.add_argument("--channels", metavar="N", help="how many channels a Creamino .bin file has")
     group.add_argument("--board", metavar="NAME", help="the board that a BrainFlow CSV file came from")

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
 
     settings = device_settings(args)
     with Progress("Measuring") as progress:
-        findings = list(check_board(settings, args.seconds, args.trigger_port, progress.say))
+        findings = list(check_board(settings, args.duration, args.trigger_port, progress.say))
     passed = all(finding.ok is not False for finding in findings)
     if args.json:
         checks = {

@@ -68,7 +68,7 @@ def _pairs(first: "Recording", second: "Recording", given: list[str]) -> list[tu
 
     a, b = ({channel_key(name): column for column, name in enumerate(r.info.names)} for r in (first, second))
     if not given:
-        electrodes = first.info.indices("eeg", "emg", "ecg", "eog")
+        electrodes = first.info.electrodes()
         if shared := [(column, b[key]) for key, column in a.items() if key in b and column in electrodes]:
             return shared
         if len(a) == len(b) == 1:

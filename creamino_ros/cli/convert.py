@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "output", metavar="OUT", type=Path, help=".edf, .bdf, .fif, .vhdr, .mat, .csv, or a bag's folder"
     )
     parser.add_argument("--montage", help="new names for the channels: a list between commas, or a montage file")
-    parser.add_argument("--calibration", metavar="FILE", help="multiply each channel by its factor in this file")
+    parser.add_argument("--gain-factors", metavar="FILE", help="multiply each channel by its factor in this file")
     add_force_flag(parser)
     add_json_flag(parser)
     add_reading_flags(parser)
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> None:
     source = Path(args.input).expanduser().resolve()
     if any(file.resolve() in (source, source.parent) for file in files):
         raise CreaminoError(f"{args.output} is the recording itself; choose another name")
-    recording = _adapted(open_recording(args.input, args), args.montage or "", args.calibration or "")
+    recording = _adapted(open_recording(args.input, args), args.montage or "", args.gain_factors or "")
     warnings = []
     with Progress(f"Writing {args.output}"):
         if args.bids:
@@ -61,14 +61,14 @@ def run(args: argparse.Namespace) -> None:
         print(f"Wrote {recording.samples} samples and {len(recording.markers)} markers to {', '.join(map(str, files))}")
 
 
-def _adapted(recording: "Recording", montage: str, calibration: str) -> "Recording":
-    from creamino_ros.devices.calibration import read_factors
+def _adapted(recording: "Recording", montage: str, gain_factors: str) -> "Recording":
+    from creamino_ros.devices.gain_factors import read_factors
     from creamino_ros.devices.montage import rename
 
-    if not montage and not calibration:
+    if not montage and not gain_factors:
         return recording
     columns, channels = rename(recording.info.channels, montage)
-    factors = read_factors(calibration, channels) if calibration else 1
+    factors = read_factors(gain_factors, channels) if gain_factors else 1
     blocks = recording.blocks
     return replace(
         recording,

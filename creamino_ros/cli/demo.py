@@ -10,7 +10,8 @@ from pathlib import Path
 from creamino_ros.cli._arguments import add_class_flag, add_speed_flag
 from creamino_ros.cli._output import add_json_flag, print_json
 from creamino_ros.errors import CreaminoError
-from creamino_ros.nodes._environment import NETWORK_VARIABLE, prepare, unused_domain
+from creamino_ros.network import NETWORK_VARIABLE
+from creamino_ros.nodes._environment import prepare, unused_domain
 from creamino_ros.paths import command_path
 
 

@@ -7,13 +7,11 @@ from __future__ import annotations
 
 import argparse
 import importlib.util
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from creamino_ros.cli._output import Progress, add_force_flag, add_json_flag, check_new, print_json, warn
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import CreaminoError, about
 
 if TYPE_CHECKING:
     from creamino_ros.sources.head import HeadModel
@@ -55,23 +53,23 @@ def run(args: argparse.Namespace) -> None:
     given = {name: getattr(args, name) for name in InverseSettings.options()}
     settings = InverseSettings(**{name: value for name, value in given.items() if value is not None})
     backend = choose_backend(settings.backend)
-    with _about("--band"):
+    with about("--band"):
         band = FilterSettings(*args.band)
     paths = [args.file, args.baseline] if args.baseline else [args.file]
     recordings = [read_recording(path) for path in paths]
     for path, recording in zip(paths, recordings, strict=True):
-        with _about(f"--band, for {path}"):
+        with about(f"--band, for {path}"):
             Preprocessor(band, recording.info)
 
     head = _head_model(settings)
     selections, powers = [], []
     for path, recording in zip(paths, recordings, strict=True):
-        with _about(path), Progress(f"Checking the channels of {path}"):
+        with about(path), Progress(f"Checking the channels of {path}"):
             selections.append(usable_channels(recording, head, settings))
     selections = shared_channels(selections, [recording.info for recording in recordings])
     inverse = Sloreta(head, selections[0].electrodes, settings.snr, backend)
     for path, recording, selection in zip(paths, recordings, selections, strict=True):
-        with _about(path), Progress(f"Localising {path}"):
+        with about(path), Progress(f"Localising {path}"):
             powers.append(mean_power(recording, band, selection, inverse))
         for warning in recording.warnings:
             warn(f"{path}: {warning}")
@@ -94,15 +92,6 @@ def run(args: argparse.Namespace) -> None:
         print(f"rank  {power.unit:>10}  region")
         for rank, (region, value) in enumerate(ranked.items(), 1):
             print(f"{rank:4}  {value:10.4g}  {region}")
-
-
-@contextmanager
-def _about(subject: object) -> Iterator[None]:
-    """Names the file or option in an error from code that does not know it."""
-    try:
-        yield
-    except CreaminoError as error:
-        raise CreaminoError(f"{subject}: {error}") from error
 
 
 def _check_outputs(args: argparse.Namespace) -> None:

@@ -18,7 +18,7 @@ _LONGEST_S = 60
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a recording of the sine; or else name an amplifier")
     parser.add_argument("-o", "--output", type=Path, metavar="CSV", help="write the factors here")
-    parser.add_argument("--calibration", metavar="CSV", help="also say how well these earlier factors do")
+    parser.add_argument("--gain-factors", metavar="CSV", help="also say how well these earlier factors do")
     add_force_flag(parser)
     add_json_flag(parser)
     add_device_flags(parser)
@@ -29,11 +29,11 @@ def run(args: argparse.Namespace) -> None:
         raise CreaminoError("give either a recording of the sine wave, or an amplifier with --port or --device")
     if args.output:
         check_new(args.output, args.force)
-    from creamino_ros.devices.calibration import read_factors, write_factors
+    from creamino_ros.devices.gain_factors import read_factors, write_factors
     from creamino_ros.signals.gains import match_gains
 
     info, segments = _signal(args)
-    columns = info.indices("eeg", "emg", "ecg", "eog")
+    columns = info.electrodes()
     names = [info.names[column] for column in columns]
     data = max(segments, key=len).data[: round(_LONGEST_S * info.sample_rate), columns]
     match = match_gains(data, info.sample_rate, names)
@@ -44,8 +44,10 @@ def run(args: argparse.Namespace) -> None:
         "cmrr_before_db": match.rejection_db(),
         "cmrr_after_db": match.rejection_db(match.factors),
     }
-    if args.calibration:
-        result["cmrr_with_calibration_db"] = match.rejection_db(read_factors(args.calibration, info.channels)[columns])
+    if args.gain_factors:
+        result["cmrr_with_gain_factors_db"] = match.rejection_db(
+            read_factors(args.gain_factors, info.channels)[columns]
+        )
     if args.output:
         write_factors(args.output, match.factors.tolist())
     if args.json:
@@ -59,9 +61,9 @@ def run(args: argparse.Namespace) -> None:
         end="",
     )
     print(" (Chiesi et al.: 98 and 108 dB)")
-    if args.calibration:
-        print(f"With {args.calibration}: {result['cmrr_with_calibration_db']:.1f} dB")
-    print(f"Launch with calibration:={args.output}" if args.output else "Add -o Calibration.csv to keep the factors.")
+    if args.gain_factors:
+        print(f"With {args.gain_factors}: {result['cmrr_with_gain_factors_db']:.1f} dB")
+    print(f"Launch with gain_factors:={args.output}" if args.output else "Add -o Calibration.csv to keep the factors.")
 
 
 def _signal(args: argparse.Namespace) -> "tuple[StreamInfo, list[Block]]":
@@ -72,5 +74,5 @@ def _signal(args: argparse.Namespace) -> "tuple[StreamInfo, list[Block]]":
         recording = open_recording(args.file)
         return recording.info, recording.segments()
     with Progress("Measuring"):
-        taken = capture(device_settings(args), args.seconds)
+        taken = capture(device_settings(args), args.duration)
     return taken.info, join_blocks(taken.blocks)

@@ -3,7 +3,7 @@
 import argparse
 
 from creamino_ros.cli._output import add_force_flag, add_json_flag, print_json
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import CreaminoError, about
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,10 +25,8 @@ def run(args: argparse.Namespace) -> None:
 
     model = load_model(args.model)
     inputs = [entry.channel.name for entry in parse_montage(args.montage)] or model.channels
-    try:
+    with about(args.model):
         payload, columns = board_model(model, inputs, args.gain or USUAL_GAIN)
-    except CreaminoError as error:
-        raise CreaminoError(f"{args.model}: {error}") from error
     link = creamino.open_port(args.port)
     try:
         if (session := creamino.greet(link)) is None:

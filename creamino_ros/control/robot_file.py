@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from creamino_ros.control.decision import IDLE
 from creamino_ros.control.effector import Effector, EffectorSettings
 from creamino_ros.control.limb import Array, Joint, Limb, LimbSettings
 from creamino_ros.control.pilot import Robot
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import CreaminoError, about
 from creamino_ros.paths import shipped_file
 from creamino_ros.recordings.text import encoding_of
 
@@ -26,7 +25,7 @@ _LARGEST_FILE = 1 << 20
 def load_robot(name: str | Path) -> Robot:
     """`name` is a path, or one of the files in `config/`."""
     file = shipped_file(name, "config", ".yaml")
-    with _within(str(file)):
+    with about(str(file)):
         content = _read(file)
         version, kind = content.pop("version", "1"), str(content.pop("kind", "")).lower()
         if version != str(FORMAT_VERSION):
@@ -57,14 +56,6 @@ def _read(file: Path) -> dict[str, Any]:
         raise CreaminoError(f"not valid YAML: {' '.join(str(error).split())}") from error
 
 
-@contextlib.contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except CreaminoError as error:
-        raise CreaminoError(f"{place}: {error}") from error
-
-
 def _mapping(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise CreaminoError("expected lines of the form `name: value`")
@@ -72,7 +63,7 @@ def _mapping(value: Any) -> dict[str, Any]:
 
 
 def _section(content: dict[str, Any], name: str) -> dict[str, Any]:
-    with _within(name):
+    with about(name):
         section = _mapping(content.pop(name, None) or {})
         if IDLE in section and name in ("commands", "destinations"):
             raise CreaminoError("idle never starts a movement; take it out")
@@ -108,7 +99,7 @@ def _base(content: dict[str, Any]) -> MobileBase:
 def _limb(content: dict[str, Any]) -> Limb:
     joints = {}
     for name, limits in _section(content, "joints").items():
-        with _within(f"joint {name}"):
+        with about(f"joint {name}"):
             joints[name] = Joint.from_mapping(_mapping(limits))
     poses = {name: _pose(name, value, joints) for name, value in _section(content, "poses").items()}
     moves = {}

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from creamino_ros.decoding.stages import Array
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import CreaminoError, about
 from creamino_ros.recordings import Recording
 from creamino_ros.signals.filter_design import butterworth, notch
 from creamino_ros.signals.filters import CausalFilter
@@ -60,10 +60,8 @@ def _envelopes(recording: Recording, channels: Sequence[str]) -> list[Block]:
     rate = recording.info.sample_rate
     if rate < _LOWEST_RATE:
         raise CreaminoError(f"{recording.path}: EMG needs at least {_LOWEST_RATE:g} samples a second, not {rate:g}")
-    try:
+    with about(recording.path):
         columns = find_channels(recording.info, channels)
-    except CreaminoError as error:
-        raise CreaminoError(f"{recording.path}: {error}") from error
     sections = np.vstack([notch(50, rate), notch(60, rate), butterworth(10, 0, rate, order=5)])
     pieces = []
     for segment in recording.segments():

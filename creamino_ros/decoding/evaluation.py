@@ -24,7 +24,7 @@ from creamino_ros.decoding.registry import decoder_names, find_decoder
 from creamino_ros.decoding.scores import Scores
 from creamino_ros.decoding.ssvep import HIGHEST_HZ, LOWEST_HZ, frequency_in
 from creamino_ros.decoding.training import train_on
-from creamino_ros.decoding.trials import Dataset, Sources, dataset_for, load_dataset, open_recordings
+from creamino_ros.decoding.trials import Dataset, Recordings, dataset_for, load_dataset, open_recordings
 from creamino_ros.decoding.verdict import Verdict, judge
 from creamino_ros.errors import CreaminoError
 
@@ -53,7 +53,7 @@ class Evaluation:
 
 
 def evaluate(
-    sources: Sources,
+    recordings: Recordings,
     options: Options | None = None,
     *,
     model: Model | None = None,
@@ -63,11 +63,11 @@ def evaluate(
     """Cross-validates `options.decoder`, or scores `model` as it is. `online` also replays the held-out EEG."""
     options = options or Options()
     if model:
-        dataset = dataset_for(model, sources, options)
+        dataset = dataset_for(model, recordings, options)
         scores = _score_model(model, dataset)
         recipe = _recipe_of(model)
     else:
-        dataset = load_dataset(sources, options)
+        dataset = load_dataset(recordings, options)
         scores = cross_validate(dataset, options, on_progress)
         recipe = find_decoder(options.decoder).recipe
     replayed = None
@@ -84,13 +84,13 @@ def evaluate(
 
 
 def compare(
-    sources: Sources, options: Options, *, online: bool = False, on_progress: OnProgress = None
+    recordings: Recordings, options: Options, *, online: bool = False, on_progress: OnProgress = None
 ) -> tuple[list[Evaluation], dict[str, str]]:
     """Every decoder that suits the classes, best first; and why any of them could not run."""
-    recordings = open_recordings(sources)
+    recordings = open_recordings(recordings)
     task = guess_task(recordings, options)
     names = [name for name in decoder_names() if name != "onnx" and find_decoder(name).recipe.task == task]
-    names += ["onnx"] if options.network else []
+    names += ["onnx"] if options.onnx else []
     results, failures = [], {}
     for done, name in enumerate(names):
         if on_progress:
@@ -104,9 +104,9 @@ def compare(
     return sorted(results, key=lambda result: -result.scores.balanced_accuracy), failures
 
 
-def guess_task(sources: Sources, options: Options) -> str:
+def guess_task(recordings: Recordings, options: Options) -> str:
     """`p300` if a class is `target`, `ssvep` if the classes are named by frequencies, and otherwise `motor`."""
-    markers = [marker for each in open_recordings(sources) for marker in each.markers]
+    markers = [marker for each in open_recordings(recordings) for marker in each.markers]
     labels = set(options.classes) or {marker.label for marker in markers} - {"response"}
     rapid = len(markers) > 1 and np.median(np.diff([marker.stream_time for marker in markers])) < RAPID_S
     if plan.TARGET in labels or (rapid and (labels == {"1", "2"} or any(symbols_of(each, FLASH) for each in labels))):

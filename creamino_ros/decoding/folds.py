@@ -27,7 +27,7 @@ _THREADS = ThreadpoolController()  # The matrices are small: BLAS threads only g
 
 def fit_decoder(dataset: Dataset, options: Options) -> Decoder:
     kind = find_decoder(options.decoder)
-    extras: dict[str, Any] = {"network": options.network} if options.decoder == "onnx" else {}
+    extras: dict[str, Any] = {"network": options.onnx} if options.decoder == "onnx" else {}
     if "frequencies" in kind().get_params():
         extras["frequencies"] = class_frequencies(dataset.classes)
     decoder = kind(sample_rate=dataset.rate, channels=tuple(dataset.channels), **extras)

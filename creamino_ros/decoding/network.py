@@ -22,7 +22,7 @@ class Network(Decoder):
 
     def fit_stages(self, windows: Array, labels: Labels) -> list[Stage]:
         if not self.network:
-            raise CreaminoError("--decoder onnx needs --network FILE.onnx")
+            raise CreaminoError("--decoder onnx needs --onnx FILE.onnx")
         try:
             if Path(self.network).stat().st_size > MAX_BYTES // 2:
                 raise CreaminoError(f"it is over {MAX_BYTES >> 21} MiB, which is the limit for a network")

@@ -7,7 +7,7 @@ from creamino_ros.decoding.classifier import Classifier, Step
 from creamino_ros.decoding.fit import columns_of
 from creamino_ros.decoding.model import Model
 from creamino_ros.decoding.predictor import Prediction, Predictor
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import about
 from creamino_ros.recordings import Recording
 from creamino_ros.recordings.recording import flagged_blocks
 from creamino_ros.signals.preprocessing import Preprocessor
@@ -41,10 +41,8 @@ def _filtered(recording: Recording, chain: Preprocessor, on_marker: Callable[[Ma
 
 def filter_for(model: Model, recording: Recording) -> Preprocessor:
     """The model's filter, or an error that says why the recording does not fit the model."""
-    try:
+    with about(recording.path):
         columns_of(model.channels, recording.info)
         chain = Preprocessor(model.filter, recording.info, model.coefficients)
         Predictor(model, chain.info)
-    except CreaminoError as error:
-        raise CreaminoError(f"{recording.path}: {error}") from error
     return chain

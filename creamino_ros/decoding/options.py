@@ -1,6 +1,7 @@
 """What the user may choose about training and evaluation."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -23,7 +24,8 @@ class Options:
     reference: str = "none"
     notch: float | None = None
     decimation: int | None = None
-    network: str = ""
+    onnx: str = ""
+    """The file of the `onnx` decoder's network."""
     reject_emg: float | None = None
     """The threshold of the EMG rule, in deviations of the resting envelope."""
     emg: Sequence[str] = ()
@@ -37,6 +39,12 @@ class Options:
     jobs: int = 1
 
     def __post_init__(self) -> None:
+        """Also takes what the flags take: `"C3,C4"` for a list of names, and `["forward=T1", ...]` for the classes."""
+        classes = self.classes if isinstance(self.classes, Mapping) else parse_classes(_listed(self.classes))
+        object.__setattr__(self, "classes", {label: _names(markers) for label, markers in classes.items()})
+        object.__setattr__(self, "channels", _names(self.channels))
+        object.__setattr__(self, "emg_channels", _names(self.emg_channels))
+        object.__setattr__(self, "emg", _listed(self.emg))
         if self.window and not (-30 <= self.window[0] <= 3600 and 0.1 <= self.window[1] - self.window[0] <= 30):
             raise CreaminoError("--window FROM TO must run forwards, and last from 0.1 to 30 s")
         if self.reject_emg is not None and not 0 < self.reject_emg < math.inf:
@@ -53,12 +61,20 @@ class Options:
             raise CreaminoError("one class is too few; give --class NAME=MARKER once for each class")
 
 
+def _listed(given: Iterable[str] | os.PathLike[str]) -> tuple[str, ...]:
+    return (os.fspath(given),) if isinstance(given, (str, os.PathLike)) else tuple(given)
+
+
+def _names(given: Iterable[str]) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, given.split(",")))) if isinstance(given, str) else tuple(given)
+
+
 def parse_classes(texts: Iterable[str]) -> dict[str, tuple[str, ...]]:
     """`["forward=T1,T2", "idle=T0"]` -> `{"forward": ("T1", "T2"), "idle": ("T0",)}`."""
     classes: dict[str, tuple[str, ...]] = {}
     for text in texts:
         label, _, listed = (part.strip() for part in text.partition("="))
-        markers = tuple(marker.strip() for marker in listed.split(",") if marker.strip())
+        markers = _names(listed)
         if not label or not markers:
             raise CreaminoError(f"--class {text!r} should look like NAME=MARKER[,MARKER...], as in forward=T1")
         classes[label] = (*classes.get(label, ()), *markers)

@@ -12,7 +12,7 @@ from creamino_ros.decoding.fit import same_rate
 from creamino_ros.decoding.options import Options
 from creamino_ros.decoding.ssvep import frequency_in
 from creamino_ros.decoding.survey import Survey
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import CreaminoError, about
 from creamino_ros.recordings import Recording
 from creamino_ros.signals.electrodes import channel_key
 from creamino_ros.signals.filter_settings import FilterSettings
@@ -94,10 +94,8 @@ def choose_channels(
 
 
 def _find(recording: Recording, names: Sequence[str]) -> list[int]:
-    try:
+    with about(recording.path):
         return find_channels(recording.info, names)
-    except CreaminoError as error:
-        raise CreaminoError(f"{recording.path}: {error}") from error
 
 
 def require_one_rate(recordings: Sequence[Recording]) -> None:
@@ -119,9 +117,7 @@ def choose_filter(
     rate = info.sample_rate / decimation
     low_hz, high_hz = options.band or (recipe.band_hz[0], min(recipe.band_hz[1], 0.45 * rate))
     # With no channels listed, a stream that lacks one still passes the filter, and the classifier can name it.
-    plain = options.reference == "none" and all(
-        len(each.info.indices("eeg", "emg", "ecg", "eog")) == len(channels) for each in recordings
-    )
+    plain = options.reference == "none" and all(len(each.info.electrodes()) == len(channels) for each in recordings)
     return FilterSettings(
         low_hz=low_hz,
         high_hz=high_hz,

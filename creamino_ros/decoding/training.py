@@ -18,7 +18,7 @@ from creamino_ros.decoding.registry import find_decoder
 from creamino_ros.decoding.scores import Scores
 from creamino_ros.decoding.stages import Array, Stage, log, sharpen, stage
 from creamino_ros.decoding.survey import survey
-from creamino_ros.decoding.trials import Dataset, Sources, filtered_segments, load_dataset, open_recordings
+from creamino_ros.decoding.trials import Dataset, Recordings, filtered_segments, load_dataset, open_recordings
 from creamino_ros.decoding.verdict import Verdict, judge
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording
@@ -53,10 +53,10 @@ class Training:
         }
 
 
-def train(sources: Sources, options: Options | None = None, on_progress: OnProgress = None) -> Training:
+def train(recordings: Recordings, options: Options | None = None, on_progress: OnProgress = None) -> Training:
     """Cross-validates, sets the thresholds from the held-out probabilities, and fits on all trials."""
     options = options or Options()
-    return train_on(load_dataset(sources, options), options, on_progress)
+    return train_on(load_dataset(recordings, options), options, on_progress)
 
 
 def train_on(dataset: Dataset, options: Options, on_progress: OnProgress = None) -> Training:
@@ -103,12 +103,12 @@ def train_on(dataset: Dataset, options: Options, on_progress: OnProgress = None)
     return Training(model, scores, judge(scores, dataset, recipe) if scores else None, warnings, dataset.rejected)
 
 
-def recentre(model: Model, sources: Sources) -> Model:
+def recentre(model: Model, recordings: Recordings) -> Model:
     """Adapts a model to a new day, from EEG with no markers.
 
     Each channel is scaled to its old level. Parallel transport then carries the covariance to the calibration's.
     """
-    recordings = open_recordings(sources)
+    recordings = open_recordings(recordings)
     for recording in recordings:
         filter_for(model, recording)
         found = survey(recording)

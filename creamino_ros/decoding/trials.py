@@ -19,13 +19,13 @@ from creamino_ros.decoding.predictor import first_sample
 from creamino_ros.decoding.registry import find_decoder
 from creamino_ros.decoding.stages import Array
 from creamino_ros.decoding.survey import Survey, survey
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import CreaminoError, about
 from creamino_ros.recordings import Recording, read_recording
 from creamino_ros.signals.filter_settings import FilterSettings
 from creamino_ros.signals.preprocessing import Preprocessor
 from creamino_ros.signals.stream import Block, Marker, join_blocks
 
-Sources = Sequence[Recording | Path | str]
+Recordings = Sequence[Recording | Path | str] | Recording | Path | str
 _MOST_EXTRA_WINDOWS = 4
 _GRAZ_TRIAL_S = 4.0
 
@@ -99,16 +99,18 @@ class Dataset:
         return [trial.data[start : start + self.window_samples].T for start in starts]
 
 
-def open_recordings(sources: Sources) -> list[Recording]:
-    if not sources:
+def open_recordings(recordings: Recordings) -> list[Recording]:
+    if isinstance(recordings, (str, Path, Recording)):
+        recordings = [recordings]
+    if not recordings:
         raise CreaminoError("give at least one recording")
-    return [source if isinstance(source, Recording) else read_recording(source) for source in sources]
+    return [source if isinstance(source, Recording) else read_recording(source) for source in recordings]
 
 
-def load_dataset(sources: Sources, options: Options, recipe: Recipe | None = None) -> Dataset:
+def load_dataset(recordings: Recordings, options: Options, recipe: Recipe | None = None) -> Dataset:
     """The trials that `options.decoder` would be trained on."""
     recipe = recipe or find_decoder(options.decoder).recipe
-    recordings = open_recordings(sources)
+    recordings = open_recordings(recordings)
     classes = plan.choose_classes(recordings, options, recipe)
     cues = [[cue for cue in each.markers if plan.class_of(cue, classes) is not None] for each in recordings]
     surveys, warnings = _survey_all(recordings)
@@ -125,9 +127,9 @@ def load_dataset(sources: Sources, options: Options, recipe: Recipe | None = Non
     return _fill(empty, options, whole_cue=recipe.whole_cue and not options.window)
 
 
-def dataset_for(model: Model, sources: Sources, options: Options) -> Dataset:
+def dataset_for(model: Model, recordings: Recordings, options: Options) -> Dataset:
     """The trials on which to score a trained model. `options.classes` may name other markers for its labels."""
-    recordings = open_recordings(sources)
+    recordings = open_recordings(recordings)
     for recording in recordings:
         filter_for(model, recording)
     if unknown := [label for label in options.classes if label not in model.classes]:
@@ -143,11 +145,9 @@ def dataset_for(model: Model, sources: Sources, options: Options) -> Dataset:
 
 def filtered_segments(recording: Recording, settings: FilterSettings, channels: Sequence[str]) -> list[Block]:
     """One block for each stretch between gaps, filtered as the filter node would."""
-    try:
+    with about(recording.path):
         chain = Preprocessor(settings, recording.info)
         columns = columns_of(channels, chain.info)
-    except CreaminoError as error:
-        raise CreaminoError(f"{recording.path}: {error}") from error
     blocks = (block for raw in recording.blocks() for block in chain.process(raw))
     return join_blocks(Block.of(block.data[:, columns], block.first_sample) for block in blocks)
 

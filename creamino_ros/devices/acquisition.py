@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creamino_ros.devices.base import Chunk, Device
-from creamino_ros.devices.calibration import read_factors
+from creamino_ros.devices.gain_factors import read_factors
 from creamino_ros.signals.clock import SampleClock
 from creamino_ros.signals.flags import FlagFinder
 from creamino_ros.signals.stream import Block, Marker
@@ -23,7 +23,7 @@ class Acquisition:
         try:
             self.info = replace(device.open(), stream_id=1 + secrets.randbelow(2**32 - 1))
             self._flags = FlagFinder(self.info)
-            self._factors = self._calibrate(device.settings.calibration) if device.settings.calibration else None
+            self._factors = self._calibrate(device.settings.gain_factors) if device.settings.gain_factors else None
         except BaseException:
             device.close()
             raise

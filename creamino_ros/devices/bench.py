@@ -45,7 +45,7 @@ class Capture:
 
     @property
     def columns(self) -> list[int]:
-        return self.info.indices("eeg", "emg", "ecg", "eog")
+        return self.info.electrodes()
 
     def longest_stretch(self) -> np.ndarray:
         """(samples, electrodes)."""

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from creamino_ros.devices import int24
 from creamino_ros.devices.base import Chunk, Device, DeviceLost
 from creamino_ros.devices.creamino_frames import FrameDecoder, Frames
 from creamino_ros.devices.creamino_packets import BAUD_RATE, HELLO, SYNC, PacketReader, Session
@@ -14,7 +13,8 @@ from creamino_ros.devices.creamino_samples import USUAL_GAIN, CreaminoOptions, P
 from creamino_ros.devices.montage import Entry, named_entries
 from creamino_ros.devices.serial_link import SerialLink, find_port
 from creamino_ros.devices.settings import DeviceSettings
-from creamino_ros.errors import CreaminoError
+from creamino_ros.errors import CreaminoError, about
+from creamino_ros.signals import int24
 from creamino_ros.signals.stream import Channel, Marker, StreamInfo
 
 RATES = (32_000, 16_000, 8_000, 4_000, 2_000, 1_000, 500)
@@ -35,10 +35,8 @@ _RATE_LIST = ", ".join(map(str, RATES[::-1]))
 class Creamino(Device):
     def __init__(self, settings: DeviceSettings) -> None:
         super().__init__(settings)
-        try:
+        with about("device_options"):
             self._options = CreaminoOptions.from_mapping(settings.extras())
-        except CreaminoError as error:
-            raise CreaminoError(f"device_options: {error}") from error
         inputs, self._sensors = _split_sensors(named_entries(settings), self._options.sensors)
         if len(inputs) > 64:
             raise CreaminoError(f"channels: a Creamino has at most 64, not {len(inputs)}")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from creamino_ros.devices import int24
+from creamino_ros.signals import int24
 
 _AGREEING = 4
 """So many frames in a row must fit an alignment before it is believed."""

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from creamino_ros.devices import int24
 from creamino_ros.devices.base import Chunk
 from creamino_ros.devices.creamino_packets import CRC_BYTES, HEADER_BYTES, SAMPLE, START, STARTED, Session
 from creamino_ros.devices.montage import Entry
+from creamino_ros.signals import int24
 from creamino_ros.signals.settings import Settings, option
 from creamino_ros.signals.stream import Channel, ChannelFlag, Marker, StreamInfo
 

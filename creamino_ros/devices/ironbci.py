@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from creamino_ros.devices import int24
 from creamino_ros.devices.base import Chunk, Device, DeviceLost
 from creamino_ros.devices.loss import GapFinder
 from creamino_ros.devices.montage import Entry, named_entries
@@ -15,6 +14,7 @@ from creamino_ros.devices.serial_link import SerialLink
 from creamino_ros.devices.settings import DeviceSettings
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings.timing import PacketCounter
+from creamino_ros.signals import int24
 from creamino_ros.signals.stream import StreamInfo
 
 HEADER, FOOTER = 0xA0, 0xC0

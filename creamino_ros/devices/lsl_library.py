@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from creamino_ros.errors import CreaminoError, import_extra
+from creamino_ros.network import network_wanted
 from creamino_ros.recordings.lsl_streams import marker_labels
 
 OUR_SOURCE = "creamino_ros"
@@ -33,8 +34,7 @@ def lsl() -> Any:
     except RuntimeError as error:
         raise CreaminoError("pylsl cannot find liblsl; install liblsl, or set PYLSL_LIB to its path") from error
     if not os.environ.get("LSLAPICFG") and not any(Path(file).expanduser().is_file() for file in _CONFIG_FILES):
-        uses_network = os.environ.get("CREAMINO_NETWORK", "").lower() in ("1", "true")
-        pylsl.set_config_content(_QUIET + ("" if uses_network else THIS_MACHINE_ONLY))
+        pylsl.set_config_content(_QUIET + ("" if network_wanted(os.environ) else THIS_MACHINE_ONLY))
     return pylsl
 
 

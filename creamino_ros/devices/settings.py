@@ -23,7 +23,7 @@ class DeviceSettings(Settings):
     seed: int = option(0, "Makes the simulated subject repeatable.", low=0)
     block_s: float = option(0.01, "Host time between blocks.", low=0.001, high=0.1)
     duration: float = option(0.0, "Seconds of EEG after which the stream ends; 0 for no end.", low=0)
-    calibration: str = option("", "A Calibration.csv, whose factors multiply the channels; empty for none.")
+    gain_factors: str = option("", "A Calibration.csv, whose factors multiply the channels; empty for none.")
     board: str = option("cyton", "BrainFlow's name for the board: cyton, cyton_daisy, ganglion, muse_2 and so on.")
     stream: str = option("", "The name or type of the LSL stream, or the stream of a recording; empty for the EEG.")
     marker_streams: tuple[str, ...] = option((), "The names of the LSL marker streams; empty for all.")

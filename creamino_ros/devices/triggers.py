@@ -19,8 +19,8 @@ class _Sent:
 class TriggerMatcher:
     """Pairs the cues written to a trigger port with the codes that the samples carry back."""
 
-    def __init__(self, largest_code: int, timeout_s: float) -> None:
-        self._largest_code = largest_code
+    def __init__(self, max_code: int, timeout_s: float) -> None:
+        self._max_code = max_code
         self._timeout_s = timeout_s
         self._sent: list[_Sent] = []
         self.answered = self.unanswered = 0
@@ -28,10 +28,10 @@ class TriggerMatcher:
 
     def wire_code(self, cue: Marker) -> int:
         """The cue's code if it fits the wire. Else a stand-in from the top, since experiments count from 1."""
-        if 0 < cue.code <= self._largest_code:
+        if 0 < cue.code <= self._max_code:
             return cue.code
         in_use = {sent.wire_code for sent in self._sent if not sent.published}
-        return next((code for code in range(self._largest_code, 0, -1) if code not in in_use), self._largest_code)
+        return next((code for code in range(self._max_code, 0, -1) if code not in in_use), self._max_code)
 
     def sent(self, cue: Marker, wire_code: int, now_s: float) -> list[Marker]:
         """Notes a cue that went to the port. Gives it back at once if a display stamped it."""

@@ -60,6 +60,7 @@ class BciNode(Node, Generic[S]):
         self.exit_status = 0
         self.busy_at = -float("inf")
         self.failure = ""
+        self.ended = False
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.settings: S = self._read_settings(host)
         _parameters.declare(self, self.settings)
@@ -138,11 +139,12 @@ class BciNode(Node, Generic[S]):
         health = Health(ERROR, self.failure) if self.failure else self.health()
         namespace = self.get_namespace()
         peers = " ".join(sorted(name for name, where in self.get_node_names_and_namespaces() if where == namespace))
-        news = (health.level, health.message, health.ready, peers, self._diagnostics.get_subscription_count())
+        listeners = self._diagnostics.get_subscription_count()
+        news = (health.level, health.message, health.ready, self.ended, peers, listeners)
         if news == self._reported and time.monotonic() < self._reported_at + _REPORT_EVERY_S:
             return
         self._reported, self._reported_at = news, time.monotonic()
-        values = {**health.values, "ready": health.ready, "peers": peers}
+        values = {**health.values, "ready": health.ready and not self.ended, "ended": self.ended, "peers": peers}
         status = DiagnosticStatus(
             level=bytes([health.level]),
             name=self.get_fully_qualified_name(),

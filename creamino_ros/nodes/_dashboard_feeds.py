@@ -14,7 +14,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState, LaserScan, PointCloud2
 
 from creamino_ros import msg
-from creamino_ros.nodes._base import BciNode
+from creamino_ros.nodes._base import ERROR, BciNode
 from creamino_ros.nodes._messages import LATCHED_QUEUED, pose_of
 from creamino_ros.nodes._streams import StreamInlet
 from creamino_ros.recordings.messages import stamp_ns
@@ -73,11 +73,14 @@ class Feeds:
         for status in message.status:
             if status.hardware_id == "creamino_ros":
                 values = {entry.key: entry.value for entry in status.values if entry.key != "peers"}
+                ended = values.pop("ended", "") == "True"
                 name = status.name.removeprefix(f"{self._node.get_namespace()}/")
                 self._nodes[name] = (
                     time.monotonic(),
                     {"level": status.level[0], "message": status.message, "values": values},
                 )
+                if ended and status.level[0] < ERROR:
+                    del self._nodes[name]
 
     def _on_marker(self, message: msg.Marker) -> None:
         if math.isfinite(message.stream_time):

@@ -3,12 +3,12 @@
 import os
 import random
 import sys
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, MutableMapping
 from pathlib import Path
 
 from creamino_ros.errors import CreaminoError
+from creamino_ros.network import NETWORK_VARIABLE, network_wanted
 
-NETWORK_VARIABLE = "CREAMINO_NETWORK"
 _FIRST_PORT, _PORTS_PER_DOMAIN = 7400, 250  # as RTPS lays them out
 
 
@@ -16,7 +16,7 @@ def prepare(environment: MutableMapping[str, str] = os.environ) -> None:
     """Confines DDS to loopback unless the user asked for the network, and gives each node one BLAS thread."""
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         environment.setdefault(name, "1")
-    if _network_wanted(environment):
+    if network_wanted(environment):
         return
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS2_EASY_MODE", "ROS_LOCALHOST_ONLY"):
         environment.pop(name, None)
@@ -33,7 +33,7 @@ def prepare(environment: MutableMapping[str, str] = os.environ) -> None:
 
 def check_confined(domain: int) -> None:
     """Raises unless the network was asked for, or this process's DDS ports are bound to loopback."""
-    if _network_wanted(os.environ):
+    if network_wanted(os.environ):
         return
     ours = {os.path.basename(os.path.realpath(file)) for file in Path("/proc/self/fd").iterdir()}
     for name, its_domain, on_loopback in _udp_sockets():
@@ -59,7 +59,3 @@ def _udp_sockets() -> Iterator[tuple[str, int, bool]]:
         address, port = (int(part, 16) for part in columns[1].split(":"))
         on_loopback = address.to_bytes(4, sys.byteorder)[0] == 127
         yield f"socket:[{columns[9]}]", (port - _FIRST_PORT) // _PORTS_PER_DOMAIN, on_loopback
-
-
-def _network_wanted(environment: Mapping[str, str]) -> bool:
-    return environment.get(NETWORK_VARIABLE, "").lower() in ("1", "true")

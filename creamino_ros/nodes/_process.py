@@ -101,6 +101,8 @@ def _close(node: BciNode[Any]) -> None:
         node.close()
     except CreaminoError as error:
         node.finish(str(error))
+    node.ended = True
+    node.report()
     for publisher in node.publishers:
         if publisher.topic_name not in ("/rosout", "/parameter_events"):
             publisher.wait_for_all_acked(Duration(seconds=0.15))

@@ -26,7 +26,7 @@ _WARN_OF_GAP_S = 5.0
 @dataclass(frozen=True)
 class AmplifierSettings(DeviceSettings):
     wait_for: tuple[str, ...] = option((), "Nodes that must be listening before the stream starts.")
-    compose: tuple[str, ...] = option(
+    composed_nodes: tuple[str, ...] = option(
         (),
         "Nodes to run in this process, which get the blocks directly. Their parameters are `NODE.name`.",
         choices=("filter", "classifier"),
@@ -58,7 +58,7 @@ class AmplifierNode(BciNode[AmplifierSettings]):
         self._reader.start()
 
     def guests(self) -> tuple[str, ...]:
-        return self.settings.compose
+        return self.settings.composed_nodes
 
     def health(self) -> Health:
         stream = self._stream

@@ -24,10 +24,8 @@ _PUBLISHED_LARGEST_CODE = 15
 @dataclass(frozen=True)
 class TriggerBridgeSettings(Settings):
     trigger_port: str = option("", "The serial port that takes one byte per event; empty for none.")
-    baud_rate: int = option(9600, "Of the trigger port.", low=50)
-    largest_code: int = option(
-        0, "The largest code that the wire carries; 0 for what the amplifier can.", low=0, high=255
-    )
+    trigger_baud_rate: int = option(9600, "Of the trigger port.", low=50)
+    max_code: int = option(0, "The largest code that the wire carries; 0 for what the amplifier can.", low=0, high=255)
     timeout_s: float = option(0.5, "How long a cue waits for its code before it keeps its own time.", low=0, high=10)
     pulse_s: float = option(
         0.0, "A 0 follows each code after this long, as trigger boxes need; 0 for none.", low=0, high=0.1
@@ -35,8 +33,8 @@ class TriggerBridgeSettings(Settings):
     codes_return: bool = option(True, "Whether the samples carry the codes back. If not, cues keep their own time.")
 
     def check(self) -> None:
-        if self.baud_rate == 1200:
-            raise CreaminoError("baud_rate 1200 would erase an Arduino Due; the Creamino uses 9600")
+        if self.trigger_baud_rate == 1200:
+            raise CreaminoError("trigger_baud_rate 1200 would erase an Arduino Due; the Creamino uses 9600")
 
 
 class TriggerBridgeNode(BciNode[TriggerBridgeSettings]):
@@ -46,8 +44,8 @@ class TriggerBridgeNode(BciNode[TriggerBridgeSettings]):
     SETTINGS = TriggerBridgeSettings
 
     def setup(self) -> None:
-        self._largest_code = self.settings.largest_code or _PUBLISHED_LARGEST_CODE
-        self._matcher = TriggerMatcher(self._largest_code, self.settings.timeout_s)
+        self._max_code = self.settings.max_code or _PUBLISHED_LARGEST_CODE
+        self._matcher = TriggerMatcher(self._max_code, self.settings.timeout_s)
         self._wall = WallClock()
         self._link = self._open() if self.settings.trigger_port else None
         self._problem = ""
@@ -77,7 +75,7 @@ class TriggerBridgeNode(BciNode[TriggerBridgeSettings]):
             self._link.close()
 
     def _open(self) -> SerialLink:
-        return SerialLink(self.settings.trigger_port, self.settings.baud_rate)
+        return SerialLink(self.settings.trigger_port, self.settings.trigger_baud_rate)
 
     def _monotonic_s(self, stamp_ns: int) -> float:
         return self._wall.monotonic_s(stamp_ns, time.time_ns(), time.monotonic())
@@ -85,10 +83,10 @@ class TriggerBridgeNode(BciNode[TriggerBridgeSettings]):
     def _on_stream(self, info: StreamInfo) -> None:
         # The Creamino firmware that counts its samples also carries whole bytes.
         whole = info.device == "creamino" and not info.gaps_estimated
-        largest = self.settings.largest_code or (255 if whole else _PUBLISHED_LARGEST_CODE)
-        if largest != self._largest_code:
+        largest = self.settings.max_code or (255 if whole else _PUBLISHED_LARGEST_CODE)
+        if largest != self._max_code:
             self._publish(self._matcher.expire(math.inf))
-            self._largest_code, self._matcher = largest, TriggerMatcher(largest, self.settings.timeout_s)
+            self._max_code, self._matcher = largest, TriggerMatcher(largest, self.settings.timeout_s)
 
     def _on_block(self, block: Block) -> None:
         assert self._input.info

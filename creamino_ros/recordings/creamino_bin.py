@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings.recording import VALUES_PER_BLOCK, ReadOptions, Recording, lacks
 from creamino_ros.recordings.units import given_scale
+from creamino_ros.signals import int24
 from creamino_ros.signals.stream import Channel, Marker, StreamInfo
 
 _MICROVOLTS_PER_COUNT = 2.4e6 / 2**23  # the published firmware's gain is always 1
@@ -20,16 +21,15 @@ def read(path: Path, options: ReadOptions) -> Recording:
     with_headers = next((count for count in counts if _has_headers(path, count)), 0)
     count = with_headers or options.channels
     if not count:
-        raise lacks(path, options, "its channel count or sample rate", "--channels N --rate HZ")
+        raise lacks(path, options, "its channel count or sample rate", "--channels N --sample-rate HZ")
     if not options.sample_rate:
-        raise lacks(path, options, "its sample rate", "--rate HZ")
+        raise lacks(path, options, "its sample rate", "--sample-rate HZ")
     size = 3 * count + 2 * bool(with_headers)
     length, spare = divmod(path.stat().st_size, size)
     scale = given_scale(options.unit) if options.unit else _MICROVOLTS_PER_COUNT
 
     def rows(start: int, stop: int) -> NDArray[np.floating]:
-        values = _frames(path, size, start, stop)[:, : 3 * count].reshape(-1, count, 3)
-        return (values[..., 0].view(np.int8) * 65536.0 + values[..., 1] * 256.0 + values[..., 2]) * scale
+        return int24.unpack(_frames(path, size, start, stop)[:, : 3 * count]) * scale
 
     info = StreamInfo(options.sample_rate, tuple(Channel(f"CH{n + 1}") for n in range(count)), "creamino")
     markers = _triggers(path, size, length, options.sample_rate) if with_headers else []

@@ -40,7 +40,7 @@ def read_recording(path: str | Path, **options: Any) -> Recording:
         raise CreaminoError(f"{path}: it holds no samples; record or copy it again")
     recording.path = path
     if settings.sample_rate not in (0, recording.info.sample_rate):
-        raise CreaminoError(f"{path} gives its own rate, {recording.info.sample_rate:g} Hz; leave out --rate")
+        raise CreaminoError(f"{path} gives its own rate, {recording.info.sample_rate:g} Hz; leave out --sample-rate")
     if settings.events:
         logged = read_events(Path(settings.events).expanduser(), recording, settings)
         recording.markers = sorted([*recording.markers, *logged], key=lambda marker: marker.stream_time)
@@ -80,7 +80,7 @@ def _make_names_unique(recording: Recording) -> None:
 
 def _check_amplitude(recording: Recording) -> None:
     """A wrong unit is off by a thousand or more, which the first seconds show."""
-    signals, start, count = recording.info.indices("eeg", "emg", "ecg", "eog"), [], 0
+    signals, start, count = recording.info.electrodes(), [], 0
     wanted = min(max(100, round(_LOOK_AT_S * recording.info.sample_rate)), 4000)
     for block in recording.blocks():
         start.append(block.data[:wanted, signals])

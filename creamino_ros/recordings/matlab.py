@@ -7,9 +7,9 @@ from scipy.io import loadmat, savemat
 
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings.recording import ReadOptions, Recording
-from creamino_ros.recordings.unbroken import Unbroken, runs
+from creamino_ros.recordings.unbroken import Unbroken
 from creamino_ros.recordings.units import given_scale
-from creamino_ros.signals.stream import Channel, Marker, StreamInfo
+from creamino_ros.signals.stream import Channel, Marker, StreamInfo, true_stretches
 
 _VERSION = 1
 _LARGEST_BYTES = 2**31 - 1024
@@ -58,7 +58,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raise CreaminoError(
             f"{path}: not a MATLAB file that `creamino convert` wrote; export it as EDF or CSV"
         ) from error
-    spans = [(start, stop - start) for start, stop in runs(~np.isnan(data).all(axis=1))]
+    spans = [(start, stop - start) for start, stop in true_stretches(~np.isnan(data).all(axis=1))]
     first_rows = [first for first, _ in spans]
     return Recording.from_rows(
         lambda a, b: data[a:b], spans, StreamInfo(rate, channels, path.name), markers, first_rows=first_rows

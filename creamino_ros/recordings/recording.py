@@ -34,7 +34,7 @@ class ReadOptions(Settings):
 
 def lacks(path: Path, options: ReadOptions, what: str, flags: str) -> CreaminoError:
     """The error for a file that leaves something open. It gives the command that settles it for good."""
-    given = {"--rate" if n == "sample_rate" else f"--{n.replace('_', '-')}": v for n, v in options.as_dict().items()}
+    given = {f"--{name.replace('_', '-')}": value for name, value in options.as_dict().items()}
     kept = [word for flag, value in given.items() if value and flag not in flags.split() for word in (flag, str(value))]
     command = shlex.join(["creamino", "convert", str(path), f"{path.stem}_bag", *kept])
     return CreaminoError(f"{path} does not say {what}; fill in and run `{command} {flags}`, then use that bag")

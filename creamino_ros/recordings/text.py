@@ -99,7 +99,7 @@ def is_summary(cells: list[str]) -> bool:
 
 
 def read_small_table(path: Path) -> list[tuple[int, list[str]]]:
-    """Each line's number and cells, without `#` comments. For montages, calibrations and event logs."""
+    """Each line's number and cells, without `#` comments. For montages, gain factors, event logs and the like."""
     if not path.is_file():
         raise CreaminoError(f"{path}: no such file; check the path")
     if path.stat().st_size > _LARGEST_SMALL_TABLE:

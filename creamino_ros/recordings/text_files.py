@@ -60,11 +60,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raise CreaminoError(f"{path}: no column holds a signal; if this is an event log, give it with --events")
     rate = options.sample_rate or layout.sample_rate
     if not rate and layout.time is None:
-        raise lacks(path, options, "its sample rate", "--rate HZ")
+        raise lacks(path, options, "its sample rate", "--sample-rate HZ")
     columns = _Columns(table, layout)
     clock = TextClock(columns.timing, "" if layout.time is None else table.units[layout.time], rate)
     if not 0 < clock.rate <= 1e6:
-        raise lacks(path, options, "its sample rate, and its times do not make it plain", "--rate HZ")
+        raise lacks(path, options, "its sample rate, and its times do not make it plain", "--sample-rate HZ")
 
     channels = [channel for channel, _ in layout.channels.values()]
     unused = [layout.writes_unused_sensors and channel.kind == "aux" for channel in channels] & ~columns.in_use

@@ -110,7 +110,7 @@ def _channel(table: Table, options: ReadOptions, name: str, unit: str, usual_uni
         has_rate = options.sample_rate or _RATE.search(table.preamble) or any(map(_TIME.fullmatch, table.names))
         if has_rate:
             raise lacks(table.path, options, f"the unit of {name}", "--unit uV|mV|V")
-        raise lacks(table.path, options, "its sample rate or unit", "--rate HZ --unit uV|mV|V")
+        raise lacks(table.path, options, "its sample rate or unit", "--sample-rate HZ --unit uV|mV|V")
     return Channel(name, kind), scale
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings.recording import Recording
-from creamino_ros.signals.stream import Marker
+from creamino_ros.signals.stream import Marker, true_stretches
 
 GAP_LABEL = "BAD_ACQ_SKIP"
 """MNE's mark for samples that were never acquired. Its filters and epochs leave them out."""
@@ -37,7 +37,7 @@ class Unbroken:
         """
         self.data = np.pad(self.data, ((0, max(0, length - len(self.data))), (0, 0)), constant_values=np.nan)
         finite = np.isfinite(self.data)
-        judged = [i for i in self.info.indices("eeg", "emg", "ecg", "eog") if finite[:, i].any()]
+        judged = [i for i in self.info.electrodes() if finite[:, i].any()]
         missing = ~finite[:, judged].all(axis=1) if judged else ~finite.any(axis=1)
         for column in np.flatnonzero(~finite.all(axis=0)):
             known = finite[:, column]
@@ -45,7 +45,7 @@ class Unbroken:
             self.data[:, column] = self.data[source, column] if known.any() else 0
         rate = self.info.sample_rate
         self.markers += [
-            Marker(start / rate, GAP_LABEL, duration=(stop - start) / rate) for start, stop in runs(missing)
+            Marker(start / rate, GAP_LABEL, duration=(stop - start) / rate) for start, stop in true_stretches(missing)
         ]
 
     def in_volts(self) -> NDArray[np.float64]:
@@ -53,11 +53,6 @@ class Unbroken:
         return (
             self.data.T * np.array([1.0 if channel.kind == "aux" else 1e-6 for channel in self.info.channels])[:, None]
         )
-
-
-def runs(mask: ArrayLike) -> list[list[int]]:
-    """Where each stretch of true values starts and stops."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
 def markers_from_start(recording: Recording) -> list[Marker]:

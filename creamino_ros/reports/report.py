@@ -14,7 +14,7 @@ from creamino_ros.decoding.model import Model
 from creamino_ros.decoding.options import Options
 from creamino_ros.decoding.registry import find_decoder
 from creamino_ros.decoding.survey import survey
-from creamino_ros.decoding.trials import Sources, open_recordings
+from creamino_ros.decoding.trials import Recordings, open_recordings
 from creamino_ros.decoding.verdict import Verdict
 from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings import Recording
@@ -33,7 +33,7 @@ class Report:
 
 
 def make_report(
-    sources: Sources,
+    recordings: Recordings,
     options: Options | None = None,
     *,
     model: Model | None = None,
@@ -43,7 +43,7 @@ def make_report(
     """Recordings that cannot be scored still get the figures that they allow."""
     options = options or Options()
     scores = read_scores(kviq) if kviq else {}
-    recordings = open_recordings(sources)
+    recordings = open_recordings(recordings)
     plan.require_one_rate(recordings)
     people = group_by_person(recordings, list(scores), kviq) if kviq else {}
     recipe = find_decoder(options.decoder).recipe

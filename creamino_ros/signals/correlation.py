@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from creamino_ros.signals.filter_design import butterworth
-from creamino_ros.signals.stream import Block
+from creamino_ros.signals.stream import Block, true_stretches
 
 Signal = NDArray[np.float64]
 _SHORTEST_S = 1.0
@@ -23,8 +23,7 @@ def on_common_grid(
     result = np.full(int((segments[-1].end_sample - origin) * ratio) + 1, np.nan)
     for segment in segments:
         values = segment.data[:, column].astype(np.float64)
-        edges = np.flatnonzero(np.diff(np.isfinite(values), prepend=False, append=False)).reshape(-1, 2)
-        for start, stop in edges.tolist():
+        for start, stop in true_stretches(np.isfinite(values)):
             start += -(segment.first_sample - origin + start) % ratio.denominator  # onto a sample of the new grid
             if stop - start >= max(64, _SHORTEST_S * rate):
                 filtered = (

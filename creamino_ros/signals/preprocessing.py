@@ -9,7 +9,7 @@ from creamino_ros.errors import CreaminoError
 from creamino_ros.signals.filter_settings import FilterSettings
 from creamino_ros.signals.filters import CausalFilter, Coefficients
 from creamino_ros.signals.reference import find_channels, reference_matrix
-from creamino_ros.signals.stream import Block, ChannelFlag, StreamInfo
+from creamino_ros.signals.stream import Block, ChannelFlag, StreamInfo, true_stretches
 
 
 class Preprocessor:
@@ -17,7 +17,7 @@ class Preprocessor:
 
     def __init__(self, settings: FilterSettings, info: StreamInfo, coefficients: Coefficients | None = None) -> None:
         """A model brings its own `coefficients`. Without them, SciPy is loaded to design some."""
-        chosen = find_channels(info, settings.channels) or info.indices("eeg", "emg", "ecg", "eog")
+        chosen = find_channels(info, settings.channels) or info.electrodes()
         if not chosen:
             raise CreaminoError("the stream has only auxiliary channels, so there is nothing to filter")
         if coefficients is None:
@@ -57,9 +57,8 @@ class Preprocessor:
 
         broken = np.zeros_like(block.flags)
         broken[self._used[~finite.all(axis=0)]] = ChannelFlag.NOT_FINITE.value
-        edges = np.flatnonzero(np.diff(finite.all(axis=1), prepend=False, append=False)).reshape(-1, 2)
         output = [self._empty(block, block.flags | broken)]
-        for start, stop in edges.tolist():
+        for start, stop in true_stretches(finite.all(axis=1)):
             output += self._filter(block, data[start:stop], start, block.flags & ~broken)
         return output
 

@@ -26,12 +26,10 @@ _FLAG_ADVICE = {
 @dataclass(frozen=True)
 class QualitySettings(Settings):
     window_s: float = option(2.0, "How much signal each reading covers.", low=_SHORTEST_WINDOW_S, high=10)
-    largest_rms_uv: float = option(100.0, "An EEG channel above this is noisy.", low=0, live=True)
-    smallest_rms_uv: float = option(0.5, "An EEG channel below this is too quiet for a scalp.", low=0, live=True)
-    largest_mains_share: float = option(
-        0.5, "A channel with more of its power in hum is bad.", low=0, high=1, live=True
-    )
-    largest_impedance_ohms: float = option(50e3, "Raise it for dry electrodes.", low=0, live=True)
+    max_rms_uv: float = option(100.0, "An EEG channel above this is noisy.", low=0, live=True)
+    min_rms_uv: float = option(0.5, "An EEG channel below this is too quiet for a scalp.", low=0, live=True)
+    max_mains_share: float = option(0.5, "A channel with more of its power in hum is bad.", low=0, high=1, live=True)
+    max_impedance_ohms: float = option(50e3, "Raise it for dry electrodes.", low=0, live=True)
 
 
 @dataclass(frozen=True)
@@ -86,7 +84,7 @@ class QualityMeter:
     def __init__(self, settings: QualitySettings, info: StreamInfo) -> None:
         self.settings = settings
         self._info = info
-        self._columns = info.indices("eeg", "emg", "ecg", "eog")
+        self._columns = info.electrodes()
         self._window = max(4, round(settings.window_s * info.sample_rate))
         self._blocks: deque[Block] = deque()
         self._finder = FlagFinder(info)  # a stream from elsewhere may come without flags
@@ -122,15 +120,15 @@ class QualityMeter:
         findings = {
             **{advice: bool(flags & flag) for flag, advice in _FLAG_ADVICE.items()},
             "Mains hum. Improve the contact, check the ground electrode, and move away from power cables.": (
-                share > limits.largest_mains_share and hum > _FAINT_HUM_UV
+                share > limits.max_mains_share and hum > _FAINT_HUM_UV
             ),
             "Noisy. Keep still and relax the jaw; if it stays, reseat the electrode.": (
-                channel.kind == "eeg" and rms > limits.largest_rms_uv
+                channel.kind == "eeg" and rms > limits.max_rms_uv
             ),
             "Too quiet for EEG. Look for gel that bridges it to the reference.": (
-                channel.kind == "eeg" and rms < limits.smallest_rms_uv
+                channel.kind == "eeg" and rms < limits.min_rms_uv
             ),
-            "Poor contact. Part the hair and add gel.": ohms > limits.largest_impedance_ohms,
+            "Poor contact. Part the hair and add gel.": ohms > limits.max_impedance_ohms,
         }
         advice = next((advice for advice, applies in findings.items() if applies), "")
         return ChannelQuality(channel.name, rms, share, flags, ohms, advice)

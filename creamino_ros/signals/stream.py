@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 CHANNEL_KINDS = ("eeg", "emg", "ecg", "eog", "aux")
 
@@ -69,6 +69,10 @@ class StreamInfo:
     def indices(self, *kinds: str) -> list[int]:
         """The columns of these kinds."""
         return [index for index, channel in enumerate(self.channels) if channel.kind in kinds]
+
+    def electrodes(self) -> list[int]:
+        """The columns that measure the body: all but those of kind `aux`."""
+        return self.indices("eeg", "emg", "ecg", "eog")
 
     def host_ns(self, samples: float) -> int:
         """How long this many samples take on the host's clock."""
@@ -138,3 +142,8 @@ class Marker:
     def matches(self, name: str) -> bool:
         """Whether `name`, as in `--class forward=NAME`, is this marker's label or its code."""
         return name == self.label or (self.code != 0 and name == str(self.code))
+
+
+def true_stretches(mask: ArrayLike) -> list[list[int]]:
+    """Where each stretch of true values starts and stops."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()

@@ -13,8 +13,8 @@ from nibabel.filebasedimages import ImageFileError
 from numpy.typing import NDArray
 
 from creamino_ros.errors import CreaminoError
+from creamino_ros.recordings.text import read_small_table
 from creamino_ros.sources.head import region_names_file
-from creamino_ros.sources.tables import read_rows
 
 CORTICAL_REGIONS = 96
 """Harvard-Oxford's first volumes. The rest lie under the cortex."""
@@ -107,7 +107,7 @@ def _numbered(volume: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
 
 
 def _read_names(table: Path) -> dict[int, str]:
-    rows = (list(filter(None, row)) for _, row in read_rows(table))
+    rows = (list(filter(None, row)) for _, row in read_small_table(table))
     names = {int(row[0]): row[1] for row in rows if len(row) > 1 and row[0].isdecimal()}
     if not names:
         raise CreaminoError(f"{table} names no regions; each row needs a region's number, then its name")

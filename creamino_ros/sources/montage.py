@@ -1,6 +1,5 @@
 """Reads a user's electrode positions and fits them to the template head."""
 
-import math
 import os
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creamino_ros.errors import CreaminoError
+from creamino_ros.recordings.text import read_small_table, to_number
 from creamino_ros.signals.electrodes import channel_key
 from creamino_ros.sources import template
-from creamino_ros.sources.tables import read_rows
 
 Points = dict[str, NDArray[np.float64]]
 
@@ -98,7 +97,7 @@ def _montage_points(montage: Any) -> Points:
 
 def _has_angles(path: Path) -> bool:
     """Whether it is a cap maker's table of theta and phi, which MNE reads."""
-    return any(cell.lower() == "theta" for _, row in read_rows(path) for cell in row)
+    return any(cell.lower() == "theta" for _, row in read_small_table(path) for cell in row)
 
 
 def _columns(header: list[str]) -> list[int]:
@@ -112,14 +111,14 @@ def _table_points(path: Path) -> Points:
     """Rows of name, x, y, z. Lines above the first such row are a title or a header."""
     points: Points = {}
     columns: list[int] = []
-    for line, row in read_rows(path):
+    for line, row in read_small_table(path):
         header = [cell.lower() for cell in row]
         if {"x", "y", "z"} <= set(header):
             columns = _columns(header)
             continue
         padded = (row if columns else list(filter(None, row))) + [""] * (4 + max(columns, default=0))
         name, *cells = (padded[column] for column in columns or range(4))
-        place = np.array([_number(cell) for cell in cells])
+        place = np.array([to_number(cell) for cell in cells], float)
         if name and np.isfinite(place).all():
             if channel_key(name) in map(channel_key, points):
                 raise CreaminoError(f"{path}, line {line}: {name} appears twice; remove one")
@@ -129,10 +128,3 @@ def _table_points(path: Path) -> Points:
     if not points:
         raise CreaminoError(f"{path} holds no electrodes; each row needs a name and then x, y and z")
     return points
-
-
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
-    except ValueError:
-        return math.nan

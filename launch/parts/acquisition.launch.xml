@@ -11,7 +11,7 @@
   <arg name="recording" default="" description="The file or bag that the replay device plays."/>
   <arg name="speed" default="1" description="How many times real time a replay, simulation or emulator runs."/>
   <arg name="duration" default="0" description="Seconds of EEG after which the graph ends; 0 for no end."/>
-  <arg name="calibration" default="" description="A Calibration.csv, whose factors multiply the channels; empty for none."/>
+  <arg name="gain_factors" default="" description="A Calibration.csv, whose factors multiply the channels; empty for none."/>
   <arg name="board" default="cyton" description="BrainFlow's name for the board."/>
   <arg name="stream" default="" description="The LSL stream's name or type, or the stream of a recording."/>
   <arg name="marker_streams" default="" description="The names of the LSL marker streams; empty for all."/>
@@ -27,6 +27,7 @@
   <arg name="lsl_marker_codes" default="false" description="Offer markers as numbers, which OpenViBE needs."/>
   <arg name="lsl_markers" default="false" description="Take markers from LSL. The lsl device does so by itself."/>
   <arg name="bag" default="" description="A new folder to record to; empty for none."/>
+  <arg name="extra_topics" default="" description="More topics to record, between commas."/>
   <arg name="dashboard" default="false" description="Whether to serve the dashboard."/>
   <arg name="network" default="$(env CREAMINO_NETWORK false)" description="Let other machines reach these nodes."/>
 
@@ -47,7 +48,7 @@
     <param name="recording" value="$(var recording)" type="str"/>
     <param name="speed" value="$(var speed)"/>
     <param name="duration" value="$(var duration)"/>
-    <param name="calibration" value="$(var calibration)" type="str"/>
+    <param name="gain_factors" value="$(var gain_factors)" type="str"/>
     <param name="board" value="$(var board)" type="str"/>
     <param name="stream" value="$(var stream)" type="str"/>
     <param name="marker_streams" value="$(var marker_streams)" type="str"/>
@@ -58,15 +59,15 @@
     <param name="stop_command" value="$(var stop_command)" type="str"/>
     <param name="device_options" value="$(var device_options)" type="str"/>
     <param name="wait_for" value="trigger_bridge,$(var ours),$(var listeners '')" type="str"/>
-    <param name="compose" value="$(var composed '')" type="str"/>
+    <param name="composed_nodes" value="$(var composed '')" type="str"/>
     <param name="filter.model" value="$(var model '')" type="str"/>
     <param name="classifier.model" value="$(var model '')" type="str"/>
   </node>
 
   <node pkg="creamino_ros" exec="trigger_bridge" output="screen">
     <param name="trigger_port" value="$(var trigger_port)" type="str"/>
-    <param name="baud_rate" value="$(var trigger_baud_rate)"/>
-    <param name="largest_code" value="$(if $(var trigger_box) 255 0)"/>
+    <param name="trigger_baud_rate" value="$(var trigger_baud_rate)"/>
+    <param name="max_code" value="$(if $(var trigger_box) 255 0)"/>
     <param name="pulse_s" value="$(if $(var trigger_box) 0.01 0.0)"/>
     <param name="codes_return" value="$(not $(var trigger_box))"/>
   </node>
@@ -85,6 +86,7 @@
   <log message="Nothing is being recorded; add bag:=FOLDER to keep it." unless="$(var recorder)"/>
   <node pkg="creamino_ros" exec="recorder" output="screen" on_exit="shutdown" if="$(var recorder)">
     <param name="bag" value="$(var bag)" type="str"/>
+    <param name="extra_topics" value="$(var extra_topics)" type="str"/>
   </node>
 
   <include file="$(find-pkg-share creamino_ros)/launch/parts/dashboard.launch.xml"/>

@@ -35,7 +35,7 @@ def test_check_measures_an_emulated_creamino(creamino):
     hum = 12 * np.sqrt(2) * np.sin(2 * np.pi * 60 * np.arange(5000) / 500)[:, None] + RNG.normal(0, 3, (5000, 8))
     with running(CreaminoEmulator, recording=recording_of(hum, 500)) as board:
         ports = ["--port", board.ports["port"].path, "--trigger-port", board.ports["trigger_port"].path]
-        found = creamino("check", *ports, "--seconds", 2.5)
+        found = creamino("check", *ports, "--duration", 2.5)
     assert found["rate"]["measured"] == pytest.approx(500, rel=0.2)
     assert (found["mains"]["frequency_hz"], found["mains"]["rms_uv"]["C3"]) == (60, pytest.approx(12, rel=0.1))
     # The emulator's 1 uV is white up to 250 Hz, so 0.5 to 100 Hz hold the root of 99.5 / 250.
@@ -49,7 +49,7 @@ def test_check_fails_a_board_that_loses_packets_or_has_a_dead_channel(creamino):
     dead_last = recording_of(RNG.normal(0, 10, (5000, 7)), 250)
     with running(IronbciEmulator, recording=dead_last, losses=((100, 9),), speed=4) as board:
         found = creamino(
-            "check", "--device", "ironbci", "--port", board.ports["port"].path, "--seconds", 4, "--set", "speed=4"
+            "check", "--device", "ironbci", "--port", board.ports["port"].path, "--duration", 4, "--set", "speed=4"
         )
     assert not found["ok"]
     assert (found["loss"]["samples_lost"], found["contact"]["flags"]) == (9, {"O2": "flat"})
@@ -84,9 +84,9 @@ def test_match_gains_finds_known_gains_and_its_file_undoes_them(creamino, tmp_pa
     assert found["cmrr_before_db"] == pytest.approx(53.98, abs=0.1)  # 1 / 0.002
     assert 100 < found["cmrr_after_db"] < 130
     assert (tmp_path / "Calibration.csv").read_text().splitlines()[2].startswith("CH3;1.00")
-    again = creamino("match-gains", "sine.fif", "--calibration", "Calibration.csv")
-    assert again["cmrr_with_calibration_db"] == pytest.approx(found["cmrr_after_db"], abs=0.5)
-    creamino("convert", "sine.fif", "matched", "--calibration", "Calibration.csv")
+    again = creamino("match-gains", "sine.fif", "--gain-factors", "Calibration.csv")
+    assert again["cmrr_with_gain_factors_db"] == pytest.approx(found["cmrr_after_db"], abs=0.5)
+    creamino("convert", "sine.fif", "matched", "--gain-factors", "Calibration.csv")
     assert creamino("match-gains", "matched")["cmrr_before_db"] > 100
     assert "exists" in creamino("match-gains", "sine.fif", "-o", "Calibration.csv")
 
@@ -95,7 +95,7 @@ def test_match_gains_names_an_input_without_the_sine(creamino):
     values = 20_000 * np.sin(np.arange(2000))[:, None] * [1, 1, 0] + RNG.normal(0, 5, (2000, 3))
     with running(IronbciEmulator, recording=recording_of(values, 250), channels=3, speed=5) as board:
         device = ["--device", "ironbci", "--port", board.ports["port"].path, "--channels", 3, "--set", "speed=5"]
-        assert "no clean sine wave on C3;" in creamino("match-gains", *device, "--seconds", 3)
+        assert "no clean sine wave on C3;" in creamino("match-gains", *device, "--duration", 3)
 
 
 def test_compare_finds_the_lag_and_the_correlation_across_rates_and_a_gap(creamino):

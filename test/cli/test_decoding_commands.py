@@ -51,7 +51,7 @@ def test_all_compares_the_decoders_that_suit_the_classes(data, capsys):
         (["--decoder", "magic"], "choose from riemann"),
         (["--decoder", "p300", *CLASSES], "one called target"),
         (["--decoder", "ssvep", *CLASSES], "named by a frequency"),
-        (["--decoder", "onnx"], "--network"),
+        (["--decoder", "onnx"], "--onnx"),
         (["--window", "2", "1"], "--window"),
         (["--window", "nan", "1"], "--window"),
         (["--window", "200", "202"], "end of the recording"),

@@ -73,7 +73,7 @@ def test_an_onnx_network_runs_from_the_model_file_alone(tmp_path, last):
     weights = np.array([[2.0, -2.0], [-2.0, 2.0]])
     write_network(tmp_path / "net.onnx", weights, last)
     recording = simulate(trials=5, classes="left,right", **BRISK)
-    training = train([recording], Options("onnx", channels=["C3", "C4"], band=(8, 30), network=tmp_path / "net.onnx"))
+    training = train([recording], Options("onnx", channels=["C3", "C4"], band=(8, 30), onnx=tmp_path / "net.onnx"))
     assert training.scores.accuracy >= 0.9
     training.model.save(tmp_path / "m.npz")
     (tmp_path / "net.onnx").unlink()
@@ -94,4 +94,4 @@ def test_a_network_that_does_not_fit_is_explained(tmp_path):
         ("text.onnx", [], "cannot be loaded"),
     ]:
         with pytest.raises(CreaminoError, match=cause):
-            train([recording], Options("onnx", channels=channels, network=tmp_path / name))
+            train([recording], Options("onnx", channels=channels, onnx=tmp_path / name))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from creamino_ros import Channel, CreaminoError, open_device
-from creamino_ros.devices.calibration import read_factors
+from creamino_ros.devices.gain_factors import read_factors
 from creamino_ros.devices.montage import parse_montage
 from creamino_ros.paths import package_share
 from creamino_ros.signals.electrodes import standard_name
@@ -85,5 +85,5 @@ def test_a_code_page_that_cannot_be_told_is_not_guessed(tmp_path):
 def test_a_calibration_multiplies_the_live_stream(tmp_path):
     (tmp_path / "c.csv").write_text("CH1;2\nCH2;0.5")
     (tmp_path / "a.csv").write_text("time (s),C3 (uV),C4 (uV)\n0,10,10\n0.01,20,20\n0.02,30,30\n")
-    with open_device("replay", recording=tmp_path / "a.csv", calibration=tmp_path / "c.csv") as stream:
+    with open_device("replay", recording=tmp_path / "a.csv", gain_factors=tmp_path / "c.csv") as stream:
         assert np.concatenate([block.data for block in stream]).tolist() == [[20, 5], [40, 10], [60, 15]]

@@ -14,7 +14,7 @@ def trigger(code, stream_time=1.004):
 
 @pytest.fixture
 def matcher():
-    return TriggerMatcher(largest_code=15, timeout_s=0.5)
+    return TriggerMatcher(max_code=15, timeout_s=0.5)
 
 
 def test_a_cue_takes_the_time_of_its_trigger_and_appears_once(matcher):

@@ -1,6 +1,7 @@
 import signal
 from pathlib import Path
 
+import psutil
 import pytest
 from support.graph import wait_until
 
@@ -8,11 +9,6 @@ FILE = """<launch>
   <node pkg="creamino_ros" exec="actuator"/>
   <executable cmd="sh child.sh"/>
 </launch>"""
-
-
-def descendants(pid):
-    children = [int(c) for task in Path(f"/proc/{pid}/task").iterdir() for c in (task / "children").read_text().split()]
-    return [*children, *(grandchild for child in children for grandchild in descendants(child))]
 
 
 def alive(pid):
@@ -28,7 +24,7 @@ def test_no_process_is_left_however_the_launch_ends(graph, number):
     (graph.folder / "child.sh").write_text("(trap '' INT TERM; exec sleep 300) & wait")
     launch = graph.launch("own.launch.xml")
     graph.health("actuator")
-    family = descendants(launch.pid)
+    family = [child.pid for child in psutil.Process(launch.pid).children(recursive=True)]
     assert len(family) == 4, "the reaper, the node, the shell and its stubborn child"
     assert launch.stop(number) == (-9 if number == signal.SIGKILL else 0)
     wait_until(lambda: not any(map(alive, family)), "every process to end")

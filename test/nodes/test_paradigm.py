@@ -74,7 +74,7 @@ def test_a_chosen_symbol_is_printed_and_is_the_command_for_one_step(graph, tmp_p
     train([simulate("p300", trials=6, rate=500.0)], Options("p300")).model.save(tmp_path / "p300.npz")
     commands = graph.collect(msg.Command, "commands")
     launch = graph.launch(
-        "speller.launch.xml", device="simulated", model="p300.npz", grid="kitchen desk,window stop", copy="desk",
+        "speller.launch.xml", device="simulated", model="p300.npz", grid="kitchen desk,window stop", classes="desk",
         repeats=60, baseline_s=0,
     )  # fmt: skip
     assert launch.wait(2 * PATIENCE_S) == 0

@@ -101,7 +101,7 @@ def test_creaminos_bin_files(tmp_path):
     sample = b"".join(value.to_bytes(3, "big", signed=True) for value in (1000, -1000, *[0] * 14))
     (tmp_path / "Trigger.bin").write_bytes(b"".join(sample + bytes([0xF0, 0xF0 | 7 * (n == 9)]) for n in range(50)))
     (tmp_path / "plain.bin").write_bytes(sample * 50 + b"\0")
-    with pytest.raises(CreaminoError, match=r"creamino convert .* --channels N --rate HZ"):
+    with pytest.raises(CreaminoError, match=r"creamino convert .* --channels N --sample-rate HZ"):
         read_recording(tmp_path / "plain.bin")
     plain = read_recording(tmp_path / "plain.bin", channels=16, sample_rate=500)
     triggered = read_recording(tmp_path / "Trigger.bin", sample_rate=500)

@@ -6,7 +6,7 @@ import pytest
 
 from creamino_ros import Channel, CreaminoError, read_recording
 from creamino_ros.cli import main
-from creamino_ros.devices.calibration import read_factors
+from creamino_ros.devices.gain_factors import read_factors
 from creamino_ros.devices.montage import parse_montage
 
 VALUES = np.random.default_rng(0).normal(0, 20, (400, 2)).round(3)
@@ -70,7 +70,7 @@ def test_a_missing_rate_and_unit_are_never_guessed_and_the_error_gives_the_comma
 
 def test_times_that_may_be_milliseconds_give_no_rate(read):
     text = "time,C3 (uV)\n" + "".join(f"{4 * n},{a}\n" for n, (a, _) in enumerate(VALUES))
-    with pytest.raises(CreaminoError, match="--rate HZ"):
+    with pytest.raises(CreaminoError, match="--sample-rate HZ"):
         read(text)
     assert read(text.replace("time", "time (ms)")).info.sample_rate == 250
 

@@ -141,3 +141,14 @@ def test_manual_control_stops_with_the_page_and_a_lost_connection_shows_and_heal
         graph.health("actuator", "emergency stop")
         page.click("#reset")
         graph.health("actuator", "was reset")
+
+
+def test_a_node_that_ends_leaves_the_list_and_one_that_dies_shows(graph, visit):
+    _, url = launch_dashboard(graph, "record.launch.xml")
+    page = visit(url)
+    ending, dying = graph.start("simulated_exoskeleton"), graph.start("simulated_wheelchair")
+    expect(page.locator("#health b")).to_have_text("7 running")
+    assert ending.stop() == 0
+    expect(page.locator("#health b")).to_have_text("6 running")
+    dying.kill()
+    expect(page.locator("#health b")).to_have_text("simulated_wheelchair ✕")

@@ -30,7 +30,7 @@ def test_the_speller_spells_a_word(graph, visit):
     classes = {"target": ("2",), "other": ("1",)}
     train([simulate("p300", rate=500.0, trials=12)], Options(decoder="p300", classes=classes)).model.save(model)
     markers = graph.collect(msg.Marker, "markers")
-    arguments = {"model": model, "grid": "A H,I O", "copy": "H,I", "repeats": 40, "baseline_s": 2}
+    arguments = {"model": model, "grid": "A H,I O", "classes": "H,I", "repeats": 40, "baseline_s": 2}
     _, url = launch_dashboard(graph, "speller.launch.xml", **arguments)
     page, screen = open_both(visit, url)
     screen.evaluate("window.cues = []; addEventListener('cueshown', ({ detail }) => cues.push(detail))")

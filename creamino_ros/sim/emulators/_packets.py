@@ -5,8 +5,8 @@ import abc
 import numpy as np
 from numpy.typing import NDArray
 
-from creamino_ros.devices import int24
 from creamino_ros.devices.ironbci import FOOTER, HEADER
+from creamino_ros.signals import int24
 from creamino_ros.sim.emulators._base import Emulator, EmulatorOptions
 
 

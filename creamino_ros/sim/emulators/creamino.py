@@ -6,8 +6,8 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
-from creamino_ros.devices import int24
 from creamino_ros.devices.creamino import CONNECT, DISCONNECT, INPUT_CODES, MICROVOLTS_PER_COUNT, RATES, READY
+from creamino_ros.signals import int24
 from creamino_ros.sim.emulators._base import Emulator, EmulatorOptions
 from creamino_ros.sim.emulators._ports import Port
 

@@ -5,9 +5,9 @@ import struct
 import numpy as np
 from numpy.typing import NDArray
 
-from creamino_ros.devices import int24
 from creamino_ros.devices.brainflow import CYTON_INPUTS
 from creamino_ros.errors import CreaminoError
+from creamino_ros.signals import int24
 from creamino_ros.sim.emulators._base import EmulatorOptions
 from creamino_ros.sim.emulators._packets import PacketEmulator, framed
 
