@@ -1,6 +1,7 @@
 """Reads an atlas: a volume that says in which region each point lies."""
 
 import importlib.util
+import re
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ from creamino_ros.errors import CreaminoError
 from creamino_ros.recordings.text import read_small_table
 from creamino_ros.sources.head import region_names_file
 
+_WHOLE_NUMBER = re.compile(r"(\d{1,9})(?:[.,]0+)?")
 CORTICAL_REGIONS = 96
 """Harvard-Oxford's first volumes. The rest lie under the cortex."""
 LEAST_PROBABILITY = 0.25
@@ -107,8 +109,11 @@ def _numbered(volume: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
 
 
 def _read_names(table: Path) -> dict[int, str]:
-    rows = (list(filter(None, row)) for _, row in read_small_table(table))
-    names = {int(row[0]): row[1] for row in rows if len(row) > 1 and row[0].isdecimal()}
+    """Each row begins with a number and a name, in either order."""
+    rows = [cells for _, row in read_small_table(table) if len(cells := list(filter(None, row))) > 1]
+    names: dict[int, str] = {}
+    for at in (0, 1):
+        names = names or {int(whole[1]): row[1 - at] for row in rows if (whole := _WHOLE_NUMBER.fullmatch(row[at]))}
     if not names:
         raise CreaminoError(f"{table} names no regions; each row needs a region's number, then its name")
     return names

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creamino_ros.errors import CreaminoError
-from creamino_ros.recordings.text import read_small_table, to_number
+from creamino_ros.recordings.text import is_summary, read_small_table, to_number
 from creamino_ros.signals.electrodes import channel_key
 from creamino_ros.sources import template
 
@@ -112,6 +112,8 @@ def _table_points(path: Path) -> Points:
     points: Points = {}
     columns: list[int] = []
     for line, row in read_small_table(path):
+        if is_summary(row):
+            continue
         header = [cell.lower() for cell in row]
         if {"x", "y", "z"} <= set(header):
             columns = _columns(header)

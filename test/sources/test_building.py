@@ -103,6 +103,16 @@ def test_a_probabilistic_atlas_gives_the_likeliest_region_from_25_percent(tmp_pa
     assert read_atlas(tmp_path / "soft.nii").labels.ravel().tolist() == [0, 1, 0, -1]
 
 
+@pytest.mark.parametrize(
+    "text", ["1 Front 2001\n7 Back 2002\n", "Name;Index\nFront;1\nBack;7\n", "index,name\n1.0,Front\n7.0,Back\n"]
+)
+def test_an_atlas_takes_its_names_from_the_table_beside_it(tmp_path, text):
+    nibabel.Nifti1Image(np.array([7, 0, 1], np.int16).reshape(3, 1, 1), np.eye(4)).to_filename(tmp_path / "two.nii")
+    (tmp_path / "two.txt").write_text(text)
+    atlas = read_atlas(tmp_path / "two.nii")
+    assert [atlas.names[label] for label in atlas.labels.ravel()[::2]] == ["Back", "Front"]
+
+
 def test_a_child_process_that_refuses_gives_its_reason(own):
     build = BackgroundBuild(HeadSettings(electrodes="no-such-cap"))
     deadline = time.monotonic() + 120

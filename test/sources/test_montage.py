@@ -32,8 +32,9 @@ def digitised(places):
         ("Kappe für Jo\n\nName;X;Y;Z\n;;;\n" + table(NAMES, digitised(PLACES), ";").replace(".", ","), "cp1252"),
         ("name\tx\ty\tz\n" + table(NAMES, digitised(PLACES), "\t") + "EOG\tn/a\tn/a\tn/a\n", "utf-16"),
         ("label z y x\n" + table(NAMES, digitised(PLACES)[:, ::-1], "  "), "utf-8"),
+        (table(NAMES, digitised(PLACES)) + "Total,3,-87.5,231.7\n", "utf-8"),
     ],
-    ids=["plain", "spreadsheet", "bids", "columns-reordered"],
+    ids=["plain", "spreadsheet", "bids", "columns-reordered", "total-row"],
 )
 def test_standard_names_fix_the_unit_and_the_axes(tmp_path, text, encoding):
     np.testing.assert_allclose(fit(tmp_path, text, encoding), PLACES, atol=1e-6)
