@@ -1,7 +1,6 @@
 """The `recorder` node."""
 
 import contextlib
-import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,11 +43,10 @@ _SYNC_EVERY_S = 0.4
 @dataclass(frozen=True)
 class RecorderSettings(Settings):
     bag: str = option("", "The bag's folder, which must be new. Setting it starts a bag; empty stops.", live=True)
-    topics: tuple[str, ...] = option(_DEFAULT_TOPICS, "The topics to record.")
-    extra_topics: tuple[str, ...] = option((), "More topics, on top of those.")
-    follow_nodes: tuple[str, ...] = option(
-        ("actuator",), "Nodes of this namespace. Whatever they publish or listen to is recorded too."
+    topics: tuple[str, ...] = option(
+        _DEFAULT_TOPICS, "The topics to record. Left as they are, the actuator's are added."
     )
+    extra_topics: tuple[str, ...] = option((), "More topics, on top of those.")
 
 
 @dataclass
@@ -77,8 +75,6 @@ class RecorderNode(BciNode[RecorderSettings]):
             wanted = {self.resolve_topic_name(n): n for n in (*self.settings.topics, *self.settings.extra_topics)}
         except (InvalidTopicNameException, RuntimeError) as error:
             raise CreaminoError(f"topics: {' '.join(str(error).split())}") from error
-        if bad := [name for name in self.settings.follow_nodes if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name)]:
-            raise CreaminoError(f"follow_nodes: {bad[0]!r} is not a node's name; give it without its namespace")
         self._known = {*wanted, "/rosout", "/parameter_events"}
         self._unseen = {topic for topic, name in wanted.items() if name not in _OUR_TYPES}
         for topic in wanted.keys() - self._unseen:
@@ -113,17 +109,17 @@ class RecorderNode(BciNode[RecorderSettings]):
             old.close()
             self.get_logger().info(f"wrote {old.messages} messages to {old.folder}")
 
-    def _follow_nodes(self) -> None:
+    def _follow_actuator(self) -> None:
         """A robot's file names its topics, so only the actuator knows them."""
-        for name in self.settings.follow_nodes:
-            for look in (self.get_publisher_names_and_types_by_node, self.get_subscriber_names_and_types_by_node):
-                with contextlib.suppress(NodeNameNonExistentError):
-                    new = {topic for topic, _ in look(name, self.get_namespace())} - self._known
-                    self._known |= new
-                    self._unseen |= new
+        for look in (self.get_publisher_names_and_types_by_node, self.get_subscriber_names_and_types_by_node):
+            with contextlib.suppress(NodeNameNonExistentError):
+                new = {topic for topic, _ in look("actuator", self.get_namespace())} - self._known
+                self._known |= new
+                self._unseen |= new
 
     def _look_for_topics(self) -> None:
-        self._follow_nodes()
+        if self.settings.topics == _DEFAULT_TOPICS:
+            self._follow_actuator()
         for topic, types in self.get_topic_names_and_types() if self._unseen else ():
             publishers = self.get_publishers_info_by_topic(topic) if topic in self._unseen else []
             offers = [publisher.qos_profile for publisher in publishers]

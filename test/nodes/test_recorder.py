@@ -135,4 +135,4 @@ def test_every_chunk_of_a_closed_bag_is_in_its_index(tmp_path):
     with (tmp_path / "bag/bag_0.mcap").open("rb") as file:
         reader = make_reader(file)
         assert [index.message_start_time for index in reader.get_summary().chunk_indexes] == [1, 2, 3, 4, 5]
-        assert [message.log_time for *_, message in reader.iter_messages(start_time=4)] == [4, 5]
+        assert [message.log_time for *_, message in reader.iter_messages(starting_at=4)] == [4, 5]
