@@ -7,6 +7,13 @@ import threading
 def stop_event() -> threading.Event:
     """Set from now on by SIGINT, SIGTERM and SIGHUP. Poll it: a handler cannot wake a wait in its own thread."""
     stop = threading.Event()
+    first = threading.Lock()
+
+    def on_signal(*_: object) -> None:
+        # A second signal can interrupt this handler, and would then wait for ever for the event's own lock.
+        if first.acquire(blocking=False):
+            stop.set()
+
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: stop.set())
+        signal.signal(number, on_signal)
     return stop
