@@ -124,15 +124,15 @@ class Demo:
         """Runs a graph to its end."""
         operator = DemoOperator()
         with spinning([operator]), self._graph(programs) as graph, Progress("   ") as progress:
-            told = ""
+            line, cues = "", 0
             while not (graph.over() or operator.finished.is_set()):
                 self._check_stop()
                 with LOCK:
-                    line, cue = status(operator), _cue(operator)
+                    # A log gets each cue's last line: at its first, the command is still that of the cue before.
+                    if not sys.stderr.isatty() and status is _driving and 0 < cues < len(operator.markers):
+                        _say(f"    {line}")
+                    line, cues = status(operator), len(operator.markers)
                 progress.say(line)
-                if not sys.stderr.isatty() and status is _driving and cue != told:
-                    _say(f"    {line}")
-                told = cue
                 time.sleep(0.1)
         operator.destroy_node()
         if operator.failure:
