@@ -60,6 +60,8 @@ def fit_views(views: Sequence[Sequence[Stage]], x: Array, labels: Labels, streng
     centred = [each - each.mean(axis=0) for each in features]
     powers = [np.median((each**2).sum(axis=1)) * len(views) + 1e-12 for each in centred]
     scale = np.repeat(np.sqrt(_FEATURE_POWER / np.array(powers)), [each.shape[1] for each in features])
-    regression = LogisticRegression(C=strength, class_weight="balanced", max_iter=1000)
+    regression = LogisticRegression(class_weight="balanced", max_iter=1000)
+    # scikit-learn 1.10 replaced `C` with its inverse.
+    regression.set_params(**{"alpha": 1 / strength} if "alpha" in regression.get_params() else {"C": strength})
     regression.fit(np.hstack(centred) * scale, labels)
     return [union(views), *freeze_linear(regression, scale, np.hstack([each.mean(axis=0) for each in features]))]
