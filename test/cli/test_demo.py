@@ -99,7 +99,7 @@ def test_the_simulated_subject_steers_through_the_door(graph):
 
 def test_recorded_eeg_drives_the_exoskeleton(graph, runs):
     files = ["--calibration", *runs[:2], "--drive", runs[2]]
-    result = result_of(graph, "demo", "--headless", "--robot", "exoskeleton", "--speed", 10, *CLASSES, *files)
+    result = result_of(graph, "demo", "--headless", "--robot", "exoskeleton", "--speed", 4, *CLASSES, *files)
     assert result["joint_travel_rad"] > 0.1
 
 

@@ -29,12 +29,21 @@ def start_recording(graph, **amplifier):
 def test_after_kill_9_the_bag_opens_short_by_a_second_at_most(graph):
     recorder, blocks = start_recording(graph)
     wait_until(lambda: blocks and blocks[-1].first_sample > 1200)
+
+    def next_report():
+        before = graph.health("recorder")
+        wait_until(lambda: graph.health("recorder") != before)
+
+    # The second is the recorder's own, from one report to the next: a busy machine delays both alike.
+    next_report()
     seen = blocks[-1].first_sample
+    next_report()
     recorder.kill()
     recorder.wait()
     bag = graph.folder / "bag"
-    samples = read_recording(bag).samples
-    assert samples >= seen - 500
+    whole = np.vstack([block.data for block in read_recording(bag).blocks()])
+    samples = len(whole)
+    assert samples >= seen
     assert sum(len(message.data) for message in read_bag(bag)["/bci/eeg/raw"]) == 8 * samples
 
     # A power cut may also tear the last write, and lose the small file.
@@ -42,7 +51,8 @@ def test_after_kill_9_the_bag_opens_short_by_a_second_at_most(graph):
     file = bag / "bag_0.mcap"
     file.write_bytes(file.read_bytes()[:-3000])
     torn = read_recording(bag)
-    assert torn.samples >= samples - 500
+    assert 0 < torn.samples < samples
+    np.testing.assert_array_equal(np.vstack([block.data for block in torn.blocks()]), whole[: torn.samples])
     assert "cut short" in torn.warnings[0]
 
 

@@ -18,6 +18,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
+from creamino_ros.nodes._environment import unused_domain
 from creamino_ros.nodes._messages import LATCHED_QUEUED, QUEUED
 
 CREAMINO = str(Path(sys.executable).with_name("creamino"))
@@ -34,9 +35,10 @@ def wait_until(condition, what="the condition", timeout_s=PATIENCE_S):
 
 
 def claim_domain():
-    """A domain that no other test run on this machine has. It is ours while the socket is open."""
-    for offset in range(80):
-        domain = 20 + (os.getpid() + time.monotonic_ns() // 1000 + offset) % 80
+    """A domain that nothing on this machine uses, and no other test has. It is ours while the socket is open."""
+    for _ in range(1000):
+        if (domain := unused_domain()) < 20:
+            continue
         claim = socket.socket(socket.AF_UNIX)
         try:
             claim.bind(f"\0creamino-test-domain-{domain}")
