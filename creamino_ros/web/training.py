@@ -32,7 +32,7 @@ async def train(
 async def _creamino(command: str, *words: str) -> dict[str, Any]:
     pipe = asyncio.subprocess.PIPE
     process = await asyncio.create_subprocess_exec(
-        "nice", command_path(), command, "--json", *words, stdout=pipe, stderr=pipe
+        "nice", "-n", "5", command_path(), command, "--json", *words, stdout=pipe, stderr=pipe
     )
     try:
         output, errors = await process.communicate()

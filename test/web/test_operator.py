@@ -2,6 +2,7 @@
 
 import signal
 
+import pytest
 from geometry_msgs.msg import Twist
 from playwright.sync_api import expect
 from support.browser import TOUCHSCREEN, launch_dashboard
@@ -21,6 +22,7 @@ INKED = """selector => {
 }"""
 
 
+@pytest.mark.timeout(800)
 def test_from_electrodes_to_driving_with_no_terminal(graph, visit, head_cache):  # noqa: F811
     graph.environment["XDG_CACHE_HOME"] = str(head_cache)
     operator = Operator(graph).watch_velocities()
@@ -37,7 +39,7 @@ def test_from_electrodes_to_driving_with_no_terminal(graph, visit, head_cache): 
     page.click("#to-train")
     wait_until(lambda: graph.health("recorder")[1] == "not recording")
     page.click("#train")
-    expect(page.locator("#verdict")).to_contain_text("Good enough to drive with")
+    expect(page.locator("#verdict")).to_contain_text("Good enough to drive with", timeout=400_000)  # it gives way
     assert "Good enough" in page.request.get(url + page.get_attribute("#result a", "href")[1:]).text()
     page.click("#load")
 
