@@ -74,7 +74,7 @@ def test_with_the_labels_shuffled_live_accuracy_falls_to_chance(graph, runs):
         shuffled.append(graph.folder / f"shuffled{index}_raw.fif")
         raw.save(shuffled[-1], verbose="error")
     files = ["--calibration", *shuffled, "--drive", runs[2]]
-    result = result_of(graph, "demo", "--headless", "--speed", 15, *CLASSES, *files)
+    result = result_of(graph, "demo", "--headless", "--speed", 4, *CLASSES, *files)
     assert result["trials"] == 15
     assert result["accuracy"] <= 11 / 15  # guessing beats this one time in 57
 

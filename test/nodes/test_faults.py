@@ -150,7 +150,7 @@ def test_the_eeg_turns_to_nan(graph):
             output.publish(eeg_message(block, to_info(infos[0])))
 
     graph.node.create_subscription(msg.Eeg, "clean", relay, 400)
-    graph.start("amplifier", "-r", "eeg/raw:=clean", device="simulated")
+    graph.start("amplifier", "-r", "eeg/raw:=clean", device="simulated", block_s=0.05)  # this relay is slow
     graph.start("filter", model=model)
     graph.start("classifier", model=model, artefact_scale=0, release_threshold=0.05)
     graph.start("actuator")

@@ -85,7 +85,7 @@ def test_a_chosen_symbol_is_printed_and_is_the_command_for_one_step(graph, tmp_p
 
 def test_with_a_classifier_running_each_trial_gets_feedback(graph, tmp_path):
     train([simulate(trials=6, classes="left,right,idle", rate=500.0, **BRISK)]).model.save(tmp_path / "me.npz")
-    graph.launch("wheelchair.launch.xml", device="simulated", speed=5, model="me.npz")
+    graph.launch("wheelchair.launch.xml", device="simulated", speed=2, model="me.npz")
     graph.health("classifier", "classifying")
     paradigm = graph.start("paradigm", classes="left,right", trials=2, fixation_s=1.0, jitter_s=0.0)
     assert paradigm.wait(PATIENCE_S) == 0
