@@ -4,6 +4,10 @@ Both start from a block of samples in host memory and end with mean power in hos
 field, and its inverse is prepared beforehand. Each figure is a median over rounds in which all take turns.
 """
 
+import os
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 import statistics
 import time
 from collections.abc import Callable
