@@ -67,7 +67,11 @@ class Operator:
 
     def get_moving(self):
         since = time.time_ns()
-        self.arm_until(lambda: any(v.twist.linear.x > 0.2 for v in self._since(since)[-1:]), "the chair to move")
+
+        def moving():
+            return any(v.twist.linear.x > 0.2 and stamp_ns(v) >= since for v in self.velocities[-1:])
+
+        self.arm_until(moving, "the chair to move")
 
     def assert_stopped(self, fault_ns, cause, node="actuator", within_s=0.5):
         """By the actuator's own stamps, so that the time which this test takes to hear of it does not count."""

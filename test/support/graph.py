@@ -80,6 +80,7 @@ class Graph:
         }
         self.processes = []
         self._health = {}
+        self._clients = {}
         self._context = rclpy.Context()
         rclpy.init(
             args=[], context=self._context, domain_id=self.domain, signal_handler_options=SignalHandlerOptions.NO
@@ -144,7 +145,9 @@ class Graph:
         return publisher
 
     def call(self, kind, service, **fields):
-        client = self.node.create_client(kind, service)
+        if service not in self._clients:  # each new one slows the executor for good
+            self._clients[service] = self.node.create_client(kind, service)
+        client = self._clients[service]
         assert client.wait_for_service(PATIENCE_S), f"no service {service}"
         future = client.call_async(kind.Request(**fields))
         wait_until(future.done, f"the answer of {service}")
