@@ -1,4 +1,4 @@
-"""Runs the benchmarks, one after another: all of them, which takes over an hour, or those named."""
+"""Runs the benchmarks, one after another: all of them, which takes about an hour, or those named."""
 
 import argparse
 import subprocess
