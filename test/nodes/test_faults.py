@@ -160,6 +160,7 @@ def test_the_eeg_turns_to_nan(graph):
     graph.publisher(msg.Marker, "cues").publish(msg.Marker(label="forward", duration=600.0))
     operator.get_moving()
     spoiled.append(2)
-    operator.assert_stopped(time.time_ns(), "C3 is not finite")
+    # If the relay lags, the actuator stops for that first, and keeps that reason.
+    operator.assert_stopped(time.time_ns(), "C3 is not finite", node="classifier")
     spoiled.clear()
     operator.assert_stays_still()

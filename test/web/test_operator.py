@@ -26,7 +26,7 @@ INKED = """selector => {
 def test_from_electrodes_to_driving_with_no_terminal(graph, visit, head_cache):  # noqa: F811
     graph.environment["XDG_CACHE_HOME"] = str(head_cache)
     operator = Operator(graph).watch_velocities()
-    launch, url = launch_dashboard(graph, "wheelchair.launch.xml", simulated_robot=True, speed=6, **BRISK)
+    launch, url = launch_dashboard(graph, "wheelchair.launch.xml", simulated_robot=True, speed=4, **BRISK)
     page = visit(url)
     expect(page.locator("#eeg")).to_have_text("8 ch · 500 Hz")
     wait_until(lambda: page.evaluate(INKED, "#traces canvas") > 0.02, "traces")

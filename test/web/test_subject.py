@@ -30,8 +30,10 @@ def test_the_speller_spells_a_word(graph, visit):
     classes = {"target": ("2",), "other": ("1",)}
     train([simulate("p300", rate=500.0, trials=12)], Options(decoder="p300", classes=classes)).model.save(model)
     markers = graph.collect(msg.Marker, "markers")
-    arguments = {"model": model, "grid": "A H,I O", "classes": "H,I", "repeats": 40, "baseline_s": 2}
+    arguments = {"model": model, "grid": "A H,I O", "classes": "H,I", "repeats": 100, "baseline_s": 2}
     _, url = launch_dashboard(graph, "speller.launch.xml", **arguments)
+    # At the usual 0.95 a choice may be wrong one time in twenty.
+    assert graph.set_parameters("classifier", enter_threshold=0.9999).successful
     page, screen = open_both(visit, url)
     screen.evaluate("window.cues = []; addEventListener('cueshown', ({ detail }) => cues.push(detail))")
     page.click("#start")
