@@ -13,6 +13,7 @@ from creamino_ros.web.folder import DataFolder
 from creamino_ros.web.hub import Hub, Page
 
 _FLICKERING = ("p300", "speller", "oddball", "checkerboard", "ssvep")
+_RUN_ENDS_S = 2.0
 
 
 class Graph(Protocol):
@@ -33,7 +34,9 @@ class Actions:
         self._graph, self._hub, self._folder = graph, hub, folder
         self._screen: Page | None = None
         self._on_screen = self._run_has_bag = False
-        self._training = asyncio.Lock()
+        self._training, self._starting = asyncio.Lock(), asyncio.Lock()
+        self._between_runs = asyncio.Event()
+        self._between_runs.set()
         self._announce_screen()
 
     async def left(self, page: Page) -> None:
@@ -47,6 +50,7 @@ class Actions:
             await asyncio.sleep(0.3)  # the last cue is still on its way to the recorder
             with contextlib.suppress(CreaminoError):
                 await self._record(None)
+        self._between_runs.set()
 
     async def do_stop(self, _: Page | None) -> None:
         """It ends an experiment too, as its flicker may be what is wrong."""
@@ -92,22 +96,12 @@ class Actions:
         return sum(step.duration for step in make_schedule(ScheduleSettings.from_mapping(current | choices)))
 
     async def do_calibrate(self, _: Page, experiment: str, classes: str, trials: int) -> None:
-        if experiment in _FLICKERING and self._screen is None:
-            raise CreaminoError("this experiment needs the subject's screen; open it, and press Ready there")
-        choices = {"experiment": str(experiment), "classes": str(classes), "trials": int(trials)}
-        await self._graph.configure("paradigm", **choices, display=self._screen is not None)
-        if experiment != "speller":  # imagining a cue must not move the robot; choosing a destination may
-            with contextlib.suppress(CreaminoError):
-                await self._graph.call("actuator/arm", False)
-        if not (await self._graph.settings_of("recorder", ["bag"]))["bag"]:
-            await self._record(str(experiment))
-            self._run_has_bag = True
-        try:
-            await self._graph.call("paradigm/start")
-        except CreaminoError:
-            await self.run_ended()
-            raise
-        self._on_screen = self._screen is not None
+        async with self._starting:
+            # News of the last run's end may be on its way, and would close this one's bag. If that run goes on, the
+            # paradigm refuses; if its node died, no news comes.
+            with contextlib.suppress(asyncio.TimeoutError):
+                await asyncio.wait_for(self._between_runs.wait(), _RUN_ENDS_S)
+            await self._start_run(str(experiment), str(classes), int(trials))
 
     async def do_abort(self, _: Page) -> None:
         await self._graph.call("paradigm/abort")
@@ -146,6 +140,27 @@ class Actions:
             await self._graph.call("actuator/arm", False)
         await self._graph.configure("filter", model=path)
         await self._graph.configure("classifier", model=path, enter_threshold=-1.0, release_threshold=-1.0)
+
+    async def _start_run(self, experiment: str, classes: str, trials: int) -> None:
+        on_screen = self._screen is not None
+        if experiment in _FLICKERING and not on_screen:
+            raise CreaminoError("this experiment needs the subject's screen; open it, and press Ready there")
+        choices = {"experiment": experiment, "classes": classes, "trials": trials}
+        await self._graph.configure("paradigm", **choices, display=on_screen)
+        if experiment != "speller":  # imagining a cue must not move the robot; choosing a destination may
+            with contextlib.suppress(CreaminoError):
+                await self._graph.call("actuator/arm", False)
+        if opens_bag := not (await self._graph.settings_of("recorder", ["bag"]))["bag"]:
+            await self._record(experiment)
+            self._run_has_bag = True
+        try:
+            await self._graph.call("paradigm/start")
+        except CreaminoError:
+            if opens_bag:
+                await self._record(None)
+            raise
+        self._on_screen = on_screen
+        self._between_runs.clear()
 
     async def _record(self, title: str | None) -> None:
         self._run_has_bag = False

@@ -68,3 +68,21 @@ def test_every_experiment_is_drawn_and_losing_the_screen_aborts_the_run(graph, v
     expect(page.locator("#abort")).to_be_enabled()
     screen.close()
     wait_until(lambda: (stimuli[-1].experiment, stimuli[-1].kind) == ("ssvep", "aborted"))
+
+
+def test_a_run_keeps_its_bag_and_cues_whatever_was_pressed_just_before_and_after(graph, visit):
+    markers = graph.collect(msg.Marker, "markers")
+    _, url = launch_dashboard(graph, "calibrate.launch.xml", baseline_s=0.2, fixation_s=0.3, cue_s=0.3, rest_s=0.3)
+    page, _ = open_both(visit, url)
+    refusal = page.evaluate("""async () => {
+        const { ask } = await import("/static/link.js");
+        const start = (experiment, classes) => ask("calibrate", { experiment, classes, trials: 100 });
+        await start("motor_imagery", "left,right");
+        await ask("abort");
+        const presses = await Promise.allSettled([start("move_idle", "move,idle"), start("move_idle", "move,idle")]);
+        return presses.map(({ reason }) => reason?.message ?? "").join("");
+    }""")
+    assert "move_idle is running" in refusal
+    count = len(markers)
+    wait_until(lambda: len(markers) > count + 2, "the screen's cues")
+    assert "move_idle" in graph.health("recorder")[2]["bag"]

@@ -78,5 +78,6 @@ form.onchange = handler(({ target }) => {
   return showLength();
 });
 form.onsubmit = handler(() => ask("calibrate", choices()));
+$("#start").addEventListener("click", (event) => event.detail > 1 && event.preventDefault()); // a double click starts one run
 $("#abort").onclick = handler(() => ask("abort"));
 $("#open-screen").onclick = () => open("/subject", "creamino-subject", "popup,width=1000,height=700");
