@@ -8,6 +8,7 @@
   <arg name="channels" default="0" description="How many channels; 0 for as many as the montage names, or else 8."/>
   <arg name="montage" default="" description="A montage file, a shipped one, or names between commas."/>
   <arg name="sample_rate" default="0" description="Samples a second; 0 for the device's usual rate."/>
+  <arg name="block_s" default="0.01" description="Host time between blocks; longer ones spare a slow computer, and add delay."/>
   <arg name="recording" default="" description="The file or bag that the replay device plays."/>
   <arg name="speed" default="1" description="How many times real time a replay, simulation or emulator runs."/>
   <arg name="duration" default="0" description="Seconds of EEG after which the graph ends; 0 for no end."/>
@@ -45,6 +46,7 @@
     <param name="channels" value="$(var channels)"/>
     <param name="montage" value="$(var montage)" type="str"/>
     <param name="sample_rate" value="$(var sample_rate)"/>
+    <param name="block_s" value="$(var block_s)"/>
     <param name="recording" value="$(var recording)" type="str"/>
     <param name="speed" value="$(var speed)"/>
     <param name="duration" value="$(var duration)"/>

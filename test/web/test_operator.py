@@ -26,7 +26,8 @@ INKED = """selector => {
 def test_from_electrodes_to_driving_with_no_terminal(graph, visit, head_cache):  # noqa: F811
     graph.environment["XDG_CACHE_HOME"] = str(head_cache)
     operator = Operator(graph).watch_velocities()
-    launch, url = launch_dashboard(graph, "wheelchair.launch.xml", simulated_robot=True, speed=4, **BRISK)
+    arguments = {"simulated_robot": True, "speed": 5, "block_s": 0.03, **BRISK}
+    launch, url = launch_dashboard(graph, "wheelchair.launch.xml", **arguments)
     page = visit(url)
     expect(page.locator("#eeg")).to_have_text("8 ch · 500 Hz")
     wait_until(lambda: page.evaluate(INKED, "#traces canvas") > 0.02, "traces")
@@ -93,7 +94,7 @@ def test_signals_can_be_tuned_and_recorded_and_users_text_stays_text(graph, visi
     page.click("#start")
     expect(page.locator("#toast")).to_contain_text("needs the subject's screen")
     page.select_option("[name=experiment]", "eyes")
-    page.click("#start")
+    page.dblclick("#start")
     page.click("#abort")
     expect(page.locator("#to-train")).to_be_visible()
     page.click("nav >> text=Signals")
