@@ -25,7 +25,7 @@ class Machines:
         self.names = {machine: f"creamino-{machine}-{os.getpid()}" for machine in ADDRESSES}
 
     def ip(self, machine, words):
-        subprocess.run(["ip", "-n", self.names[machine], *words.split()], check=True)
+        return subprocess.check_output(["ip", "-n", self.names[machine], *words.split()], text=True)
 
     def run(self, machine, *command, **environment):
         return self.graph.spawn("ip", "netns", "exec", self.names[machine], *ORDINARY, *command, **environment)
@@ -52,6 +52,8 @@ def machines(graph):
         for machine, address in ADDRESSES.items():
             for words in (f"address add {address}/24 dev wire", "link set lo up", "link set wire up"):
                 pair.ip(machine, words)
+        # A link takes up to a second to run, and a node uses only those that ran when it started.
+        wait_until(lambda: all("state UP" in pair.ip(machine, "link show wire") for machine in ADDRESSES), "the link")
         yield pair
 
 
