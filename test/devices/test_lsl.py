@@ -10,8 +10,9 @@ import pytest
 from support.emulators import ramp, ramp_uv
 from support.graph import wait_until
 
-from creamino_ros import CreaminoError, Marker, Recording, msg, open_device, write_recording
+from creamino_ros import Block, CreaminoError, Marker, Recording, msg, open_device, write_recording
 from creamino_ros.devices.lsl_library import THIS_MACHINE_ONLY
+from creamino_ros.devices.lsl_outlets import LslOutlets
 
 
 @pytest.fixture(scope="session")
@@ -87,6 +88,23 @@ def test_mne_lsls_stream_gets_our_samples_and_markers_on_their_samples(graph, ls
     at = np.abs(stamps - stamp).argmin()
     assert 2 * (data[0, at] + 3000) % 125 == 0
     assert data[1, at] - data[0, at] == 1000
+
+
+def test_an_early_or_late_marker_has_its_samples_timestamp_while_the_clock_is_still_being_fitted(lsl):
+    outlets, info = LslOutlets("moving"), ramp(1, 250).info
+    outlets.announce(info)
+    samples, markers = (lsl.StreamInlet(lsl.resolve_streams(30, name=name)[0]) for name in ("moving", "moving-markers"))
+    samples.open_stream(30)
+    markers.open_stream(30)
+    start_ns = time.time_ns()
+    for first in range(0, 300, 10):  # a sample lasts 4 ms, but the stamps gain 5
+        outlets.push_block(Block.of(np.zeros((10, 1)), first, start_ns + first * 5_000_000))
+        if first == 100:
+            for sample in (20, 200):
+                outlets.push_marker(Marker(sample / 250, "go", stream_id=info.stream_id))
+    stamps = [samples.pull_sample(30)[1] for _ in range(300)]
+    assert [markers.pull_sample(30)[1] for _ in range(2)] == pytest.approx([stamps[20], stamps[200]], abs=1e-6, rel=0)
+    assert stamps[-1] - stamps[0] > 299 / 250 + 0.02
 
 
 def test_a_stimulus_programs_markers_keep_their_time_with_any_amplifier(graph, lsl):
