@@ -93,7 +93,9 @@ class Actions:
     async def do_length(self, _: Page, **choices: Any) -> float:
         """Of a run with these choices, in seconds."""
         current = await self._graph.settings_of("paradigm", list(ScheduleSettings.options()))
-        return sum(step.duration for step in make_schedule(ScheduleSettings.from_mapping(current | choices)))
+        # A speller's schedule has tens of thousands of steps, and neither cues nor Stop may wait for it.
+        steps = await asyncio.to_thread(make_schedule, ScheduleSettings.from_mapping(current | choices))
+        return sum(step.duration for step in steps)
 
     async def do_calibrate(self, _: Page, experiment: str, classes: str, trials: int) -> None:
         async with self._starting:
