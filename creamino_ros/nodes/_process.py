@@ -106,4 +106,6 @@ def _close(node: BciNode[Any]) -> None:
     for publisher in node.publishers:
         if publisher.topic_name not in ("/rosout", "/parameter_events"):
             publisher.wait_for_all_acked(Duration(seconds=0.15))
+    # Fast DDS 3.2 can deadlock a listener whose publisher goes while it is still sending an acknowledgement.
+    time.sleep(0.05)
     node.destroy_node()
